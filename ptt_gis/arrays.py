@@ -1,0 +1,31 @@
+"""Array types, and the arithmetic of ragged arrays that are stored as values plus offsets."""
+
+from __future__ import annotations
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.signedinteger[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+Array: TypeAlias = NDArray[Any]
+
+
+def offsets_of(counts: ArrayLike) -> Ints:
+    """Return where each group starts, and last the total."""
+    return np.concatenate(([0], np.cumsum(counts, dtype=np.int64)))
+
+
+def positions_in(offsets: Ints, groups: Ints) -> Ints:
+    """Return the positions of all members of the chosen groups, in that order."""
+    counts = offsets[groups + 1] - offsets[groups]
+    starts = offsets_of(counts)
+    return np.repeat(offsets[groups] - starts[:-1], counts) + np.arange(starts[-1])
+
+
+def ratio(numerator: Floats, denominator: Floats) -> Floats:
+    """Divide, leaving NaN where the denominator is not positive."""
+    missing = np.full(np.broadcast(numerator, denominator).shape, np.nan)
+    return np.divide(numerator, denominator, out=missing, where=denominator > 0)

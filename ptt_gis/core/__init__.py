@@ -1,0 +1,1 @@
+"""L-moments, estimators, curves and indicators, for many samples at once."""

@@ -1,0 +1,81 @@
+"""From summaries to curves, by each method."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, ratio
+from .cubics import evaluate_cubics, in_validity_domain, npt_coefficients
+from .curves import Curves
+from .knots import KNOT_Z, KNOTS, ON_GRID
+from .repair import never_decreases, repaired_knots
+from .summaries import Summaries
+
+#: What each value of the ``status`` column means.
+STATUSES = {
+    "ok": "The curve is the method's own.",
+    "repaired": "The fitted formula decreased or was not positive, and was repaired.",
+    "tied": "More than half of the observations have one value, which may be a filled-in default.",
+    "constant": "All observations have one value; the sensor may be stuck.",
+    "too_few": "Too few observations for an estimate.",
+    "no_data": "No observations.",
+}
+LOGARITHMIC_METHODS = ("lmnpt-log", "cornish-fisher")
+
+#: Curves are built this many at a time, which keeps the working arrays in the processor's cache.
+_CHUNK = 1024
+
+
+@dataclass(frozen=True)
+class Fits:
+    """Curves, and the result columns that describe their samples and not the curves."""
+
+    curves: Curves
+    facts: dict[str, Array]
+
+
+def estimate(summaries: Summaries, method: str) -> Fits:
+    """Fit a curve to every summary."""
+    values = np.empty((len(summaries), len(KNOTS)))
+    chunks = []
+    for start in range(0, max(len(summaries), 1), _CHUNK):
+        rows = slice(start, start + _CHUNK)
+        part = summaries.take(rows)
+        values[rows], status = _knots_and_status(part, method)
+        chunks.append({"n": part.n, "status": status, **_paper_fit(part)})
+    facts = {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
+    return Fits(Curves(values, method in LOGARITHMIC_METHODS), facts)
+
+
+def _knots_and_status(summaries: Summaries, method: str) -> tuple[Array, Array]:
+    smallest, largest = summaries.percentiles[:, 0], summaries.percentiles[:, -1]
+    constant = smallest == largest
+    status = np.full(len(summaries), "ok", dtype=object)
+    values = summaries.percentiles
+    if method != "empirical":
+        logarithmic = method in LOGARITHMIC_METHODS
+        values, valid = repaired_knots(summaries.parameters, logarithmic, smallest, largest)
+        status[~valid] = "repaired"
+        # No cubic follows a step, so where ties broke the fit the sample speaks for itself.
+        stepped = constant | (summaries.tied & ~valid)
+        values[stepped] = summaries.percentiles[stepped]
+    status[summaries.tied] = "tied"
+    status[constant] = "constant"
+    return values, status
+
+
+def _paper_fit(summaries: Summaries) -> dict[str, Array]:
+    """Describe the LMNPT fit as published, whichever method makes the curve."""
+    l1, l2, l3, l4 = summaries.moments.T
+    coefficients = npt_coefficients(summaries.moments)
+    return {
+        "sample_mean": l1,
+        "l_skewness": ratio(l3, l2),
+        "l_kurtosis": ratio(l4, l2),
+        **dict(zip(("npt_a", "npt_b", "npt_c", "npt_d"), coefficients.T, strict=True)),
+        # Equation 17 is stated in ratios to l2, which a constant sample does not have.
+        "npt_in_domain": in_validity_domain(coefficients) & (l2 > 0),
+        "npt_monotone": never_decreases(evaluate_cubics(coefficients, KNOT_Z[ON_GRID])),
+    }

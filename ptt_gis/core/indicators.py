@@ -1,0 +1,156 @@
+"""The one table of indicators. Columns, aliases, legends, styles and docs all derive from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from ..arrays import Array, Floats, ratio
+from .curves import Curves
+
+
+class Known(dict[str, Array]):
+    """The curves, and the columns that have been worked out so far."""
+
+    curves: Curves
+
+
+@dataclass(frozen=True)
+class Indicator:
+    """A result column."""
+
+    name: str
+    #: The field name in a shapefile: at most 10 characters.
+    short_name: str
+    label: str
+    unit: str
+    formula: str
+    #: One plain sentence for a reader of the map.
+    meaning: str
+    #: ``None`` for a column that comes with the sample and not from the curve.
+    compute: Callable[[Known], Array] | None = None
+    #: Limits of the map classes. An indicator without them is not offered on maps.
+    breaks: tuple[float, ...] = ()
+    high_is_bad: bool = True
+    kind: Literal["real", "integer", "text", "flag"] = "real"
+
+    @property
+    def title(self) -> str:
+        """The label with its unit."""
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+def _percentile_of(percent: float, known: Known) -> Floats:
+    return known.curves.percentile(percent)
+
+
+def percentile(percent: float, breaks: tuple[float, ...] = ()) -> Indicator:
+    """Describe the column of one percentile.
+
+    >>> percentile(97.5).name
+    'p97_5'
+    """
+    name = f"p{percent:g}".replace(".", "_")
+    meaning = f"The time within which {percent:g}% of trips over the link are completed."
+    compute = partial(_percentile_of, percent)
+    formula = f"Q({percent / 100:g})"
+    return Indicator(name, name, f"P{percent:g} time", "s", formula, meaning, compute, breaks)
+
+
+def _on_time_share(known: Known) -> Floats:
+    return known.curves.cdf(np.arange(len(known.curves)), 1.1 * known["p50"])
+
+
+_TIMES = (30, 60, 120, 300)
+
+# fmt: off
+INDICATORS = (
+    Indicator("link_id", "link_id", "Link id", "", "", "The link's id, as text.", kind="text"),
+    Indicator("period", "period", "Period", "", "", "The period's name.", kind="text"),
+    Indicator("n", "n", "Observations", "", "",
+              "The number of observations behind the estimates.", kind="integer"),
+    Indicator("status", "status", "Status", "", "",
+              "How the curve came about, or why there is none.", kind="text"),
+    Indicator("mean", "mean", "Mean time", "s", "∫ Q(p) dp",
+              "The average travel time, from the curve.", lambda k: k.curves.mean()),
+    Indicator("sample_mean", "smp_mean", "Sample mean", "s", "Σ t / n",
+              "The plain average of the observations, outliers included."),
+    Indicator("std", "std", "Standard deviation", "s", "√∫ (Q(p) − mean)² dp",
+              "How far travel times spread around their mean.", lambda k: k.curves.std()),
+    Indicator("cv", "cv", "Coefficient of variation", "", "std / mean",
+              "The spread of travel times as a share of their mean.",
+              lambda k: k["std"] / k["mean"]),
+    percentile(10), percentile(50, _TIMES), percentile(80), percentile(90), percentile(95, _TIMES),
+    Indicator("free_flow", "free_flow", "Free-flow time", "s",
+              "length / free-flow speed, or off-peak P15", "The travel time on an empty road."),
+    Indicator("buffer_time", "buf_time", "Buffer time", "s", "p95 − mean",
+              "The time to add to the average trip to be on time 19 days in 20.",
+              lambda k: k["p95"] - k["mean"], (10, 30, 60, 120)),
+    Indicator("buffer_index", "buf_index", "Buffer index", "share of mean", "buffer_time / mean",
+              "The share to add to the average trip to be on time 19 days in 20: 0.5 is half again.",
+              lambda k: k["buffer_time"] / k["mean"], (0.25, 0.5, 0.75, 1)),
+    Indicator("planning_time_index", "pti", "Planning time index", "× free flow", "p95 / free_flow",
+              "How many times the empty-road time you must allow to be on time 19 days in 20.",
+              lambda k: ratio(k["p95"], k["free_flow"]), (1.5, 2, 3, 4)),
+    Indicator("travel_time_index", "tti", "Travel time index", "× free flow", "mean / free_flow",
+              "How many times longer the average trip takes than on an empty road.",
+              lambda k: ratio(k["mean"], k["free_flow"]), (1.2, 1.5, 2, 3)),
+    Indicator("lottr", "lottr", "LOTTR", "× median", "p80 / p50",
+              "How many times longer the worst trip in five takes than the usual one.",
+              lambda k: k["p80"] / k["p50"], (1.1, 1.25, 1.5, 2)),
+    Indicator("tttr", "tttr", "TTTR", "× median", "p95 / p50",
+              "How many times longer the worst trip in twenty takes than the usual one.",
+              lambda k: k["p95"] / k["p50"], (1.25, 1.5, 2, 3)),
+    Indicator("mean_excess_time", "mean_exces", "Mean excess time", "s", "mean of Q above 0.95",
+              "The average time of the slowest 5% of trips.", lambda k: k.curves.mean_above_p95()),
+    Indicator("misery_index", "misery", "Misery index", "× free flow",
+              "mean_excess_time / free_flow",
+              "How many times longer the slowest 5% of trips take than on an empty road.",
+              lambda k: ratio(k["mean_excess_time"], k["free_flow"]), (2, 3, 4, 6)),
+    Indicator("skew_statistic", "skew_stat", "Skew statistic", "", "(p90 − p50) / (p50 − p10)",
+              "How much further slow trips stray from the usual time than fast ones.",
+              lambda k: ratio(k["p90"] - k["p50"], k["p50"] - k["p10"])),
+    Indicator("width_statistic", "width_stat", "Width statistic", "", "(p90 − p10) / p50",
+              "The range of ordinary trips as a share of the usual time.",
+              lambda k: (k["p90"] - k["p10"]) / k["p50"]),
+    Indicator("on_time_share", "on_time", "On-time share", "share of trips", "F(1.1 × p50)",
+              "The share of trips that take at most 10% longer than the usual one.",
+              _on_time_share, (0.6, 0.7, 0.8, 0.9), high_is_bad=False),
+    Indicator("l_skewness", "l_skew", "L-skewness", "", "l3 / l2", "The sample's asymmetry, τ3."),
+    Indicator("l_kurtosis", "l_kurt", "L-kurtosis", "", "l4 / l2", "The sample's tail weight, τ4."),
+    *(Indicator(f"npt_{x}", f"npt_{x}", f"LMNPT {x}", "s", "equation 10",
+                f"Coefficient {x} of the paper's fit, whichever method is chosen.") for x in "abcd"),
+    Indicator("npt_in_domain", "npt_domain", "LMNPT in validity domain", "", "equation 17",
+              "Whether the paper's fit increases for every probability.", kind="flag"),
+    Indicator("npt_monotone", "npt_mono", "LMNPT monotone on grid", "", "",
+              "Whether the paper's fit never decreases from P1 to P99.", kind="flag"),
+)
+# fmt: on
+
+BY_NAME = {indicator.name: indicator for indicator in INDICATORS}
+
+
+def indicators_with(percentiles: Iterable[float]) -> list[Indicator]:
+    """Return the table with further percentiles, in order, beside the standard ones."""
+    table = list(INDICATORS)
+    first, last = table.index(BY_NAME["p10"]), table.index(BY_NAME["p95"])
+    wanted = map(percentile, sorted({10, 50, 80, 90, 95, *percentiles}))
+    table[first : last + 1] = [BY_NAME.get(each.name, each) for each in wanted]
+    return table
+
+
+def compute_indicators(
+    curves: Curves, facts: dict[str, Array], percentiles: Iterable[float] = ()
+) -> dict[str, Array]:
+    """Return the facts and all that the curves give, in table order. Missing is NaN."""
+    known = Known(facts)
+    known.curves = curves
+    table = indicators_with(percentiles)
+    for indicator in table:
+        if indicator.compute is not None:
+            known[indicator.name] = indicator.compute(known)
+    return {each.name: known[each.name] for each in table if each.name in known}

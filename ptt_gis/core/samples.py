@@ -1,0 +1,90 @@
+"""Many samples of unequal size, as one sorted value array plus offsets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Array, Bools, Floats, Ints, offsets_of
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Sample ``i`` is ``values[offsets[i]:offsets[i + 1]]``, in ascending order.
+
+    ``days`` numbers the day of each value, where that is known. All methods but ``select`` need
+    samples that are not empty.
+    """
+
+    values: Floats
+    offsets: Ints
+    days: Ints | None = None
+
+    @classmethod
+    def of(cls, samples: Iterable[ArrayLike]) -> Samples:
+        """Sort and pack separate arrays."""
+        arrays = [np.sort(np.asarray(sample, dtype=np.float64)) for sample in samples]
+        return cls(np.concatenate([np.empty(0), *arrays]), offsets_of([len(a) for a in arrays]))
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    @cached_property
+    def sizes(self) -> Ints:
+        """The number of values in each sample."""
+        return np.diff(self.offsets)
+
+    @cached_property
+    def ranks(self) -> Floats:
+        """The position of each value in its sample, from 0."""
+        starts = self.spread(self.offsets[:-1].astype(np.float64))
+        return np.arange(len(self.values), dtype=np.float64) - starts
+
+    def spread(self, per_sample: Array) -> Array:
+        """Repeat one number a sample for each of its values."""
+        return np.repeat(per_sample, self.sizes)
+
+    def total(self, per_value: Array) -> Array:
+        """Add up one number a value for each sample."""
+        return np.add.reduceat(per_value, self.offsets[:-1])
+
+    def at_rank(self, ranks: Ints | int) -> Floats:
+        """Return one order statistic of each sample; rank 0 is the smallest."""
+        return self.values[self.offsets[:-1] + ranks]
+
+    def select(self, chosen: Bools) -> Samples:
+        """Keep the chosen samples."""
+        offsets = offsets_of(self.sizes[chosen])
+        if offsets[-1] == len(self.values):
+            return Samples(self.values, offsets, self.days)
+        kept = self.spread(chosen)
+        return Samples(self.values[kept], offsets, None if self.days is None else self.days[kept])
+
+    def logarithms(self) -> Samples:
+        """Return the samples of log values."""
+        return Samples(np.log(self.values), self.offsets, self.days)
+
+    def quantiles(self, probabilities: ArrayLike) -> Floats:
+        """Return sample percentiles as ``numpy.quantile`` defines them, one row a sample.
+
+        >>> Samples.of([[4, 1, 3, 2], [10, 20]]).quantiles([0.5, 1]).tolist()
+        [[2.5, 4.0], [15.0, 20.0]]
+        """
+        last = (self.sizes - 1)[:, None]
+        position = last * np.asarray(probabilities, dtype=np.float64)
+        below = position.astype(np.int64)
+        start = self.offsets[:-1, None]
+        low = self.values[start + below]
+        high = self.values[start + np.minimum(below + 1, last)]
+        quantiles: Floats = low + (position - below) * (high - low)
+        return quantiles
+
+    def mostly_tied(self) -> Bools:
+        """Tell which samples have more than half of their values equal."""
+        # A value that fills more than half of a sorted sample also fills its middle.
+        equal = self.values == self.spread(self.at_rank(self.sizes // 2))
+        return 2 * self.total(equal.astype(np.int32)) > self.sizes

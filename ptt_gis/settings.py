@@ -1,0 +1,210 @@
+"""The one list of options. The API, the command and the plugin all fill these settings."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from numbers import Integral
+from typing import Any
+
+from .errors import OptionError, suggestion
+
+METHODS = ("lmnpt", "lmnpt-log", "cornish-fisher", "empirical")
+DEFAULT_METHOD = "lmnpt"
+DEFAULT_MIN_OBSERVATIONS = 10
+#: Four L-moments need four observations.
+FEWEST_OBSERVATIONS = 4
+
+SECONDS_PER = {"s": 1.0, "min": 60.0, "h": 3600.0}
+METRES_PER_SECOND = {"km/h": 1 / 3.6, "mph": 0.44704, "m/s": 1.0}
+METRES_PER = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048}
+
+_SPELLINGS = {
+    "s": "sec secs second seconds",
+    "min": "mins minute minutes",
+    "h": "hr hrs hour hours",
+    "km/h": "kmh kph kmph",
+    "m/s": "mps",
+    "m": "metre metres meter meters",
+    "km": "kilometre kilometres kilometer kilometers",
+    "mi": "mile miles",
+    "ft": "foot feet",
+}
+#: The standard name of a unit, by each of its spellings.
+UNIT_NAMES = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
+
+OBSERVATIONS, NETWORK, SELECTION, ESTIMATION = "Observations", "Network", "Selection", "Estimation"
+
+
+def option(
+    group: str, label: str, text: str, default: Any = None, choices: Iterable[str] = ()
+) -> Any:
+    """Declare an option, with the words that the command and the plugin show for it."""
+    words = {"group": group, "label": label, "help": text, "choices": tuple(choices)}
+    return field(default=default, metadata=words)
+
+
+def flag(name: str) -> str:
+    """Return the command-line spelling of an option."""
+    return "--" + name.replace("_", "-")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What to read and how to analyse it. ``None`` means: work it out, and say what was assumed."""
+
+    link_column: str | None = option(
+        OBSERVATIONS, "Link id field", "Column with the link id; 'a,b' if it spans columns."
+    )
+    timestamp_column: str | None = option(
+        OBSERVATIONS, "Timestamp field", "Column with the date and time."
+    )
+    travel_time_column: str | None = option(
+        OBSERVATIONS, "Travel time field", "Column with the travel time."
+    )
+    speed_column: str | None = option(
+        OBSERVATIONS, "Speed field", "Column with the speed, used with the link's length."
+    )
+    unit: str | None = option(
+        OBSERVATIONS,
+        "Unit of travel times or speeds",
+        "Unit of the travel times or speeds. Default: as the header says, else seconds.",
+        choices=[*SECONDS_PER, *METRES_PER_SECOND],
+    )
+    network_layer: str | None = option(
+        NETWORK, "Network layer", "Layer to read, when the network file has several."
+    )
+    network_id_column: str | None = option(
+        NETWORK, "Network id field", "Column of the network with the link id."
+    )
+    length_column: str | None = option(
+        NETWORK, "Length field", "Column with the length. Default: the geodesic length."
+    )
+    length_unit: str | None = option(
+        NETWORK,
+        "Length unit",
+        "Unit of that column. Default: as the header says, else metres.",
+        choices=METRES_PER,
+    )
+    volume_column: str | None = option(
+        NETWORK, "Traffic volume field", "Column with the traffic volume, in vehicles a day."
+    )
+    free_flow_speed_column: str | None = option(
+        NETWORK,
+        "Free-flow speed field",
+        "Column with the free-flow speed. Default: free flow comes from the observations.",
+    )
+    free_flow_speed_unit: str | None = option(
+        NETWORK,
+        "Free-flow speed unit",
+        "Unit of that column. Default: as the header says.",
+        choices=METRES_PER_SECOND,
+    )
+    name_column: str | None = option(NETWORK, "Road name field", "Column with the road's name.")
+    crs: str | None = option(
+        NETWORK, "Network CRS", "Coordinate system of a network that states none, as EPSG:25832."
+    )
+    where: tuple[str, ...] = option(
+        SELECTION, "Filters", "Keep rows that pass a comparison, as 'vehicleCount > 0'.", ()
+    )
+    dates: str | None = option(
+        SELECTION, "Dates", "First and last day to keep, as 2026-03-01/2026-03-31."
+    )
+    exclude_dates: tuple[str, ...] = option(
+        SELECTION, "Dates to leave out", "Days or FROM/TO ranges to leave out, as holidays.", ()
+    )
+    timezone: str | None = option(
+        SELECTION,
+        "Time zone of the periods",
+        "Zone in which periods and dates are meant, as Europe/Copenhagen. "
+        "Default: the clock is read as written.",
+    )
+    source_timezone: str | None = option(
+        SELECTION, "Time zone of the timestamps", "Zone of timestamps that carry none, as UTC."
+    )
+    periods: tuple[str, ...] = option(
+        SELECTION,
+        "Periods",
+        "all, fhwa, hourly, or your own as 'school=Mon-Fri 07:30-08:30'. Default: all and fhwa.",
+        (),
+    )
+    method: str = option(
+        ESTIMATION, "Method", "How the percentile function is estimated.", DEFAULT_METHOD, METHODS
+    )
+    percentiles: tuple[float, ...] = option(
+        ESTIMATION, "Extra percentiles", "Percentiles beside the standard ones, as 5,99.", ()
+    )
+    min_observations: int = option(
+        ESTIMATION,
+        "Minimum observations",
+        "A thinner sample keeps its row and n, with empty estimates.",
+        DEFAULT_MIN_OBSERVATIONS,
+    )
+
+    def __post_init__(self) -> None:
+        for each in fields(self):
+            value = getattr(self, each.name)
+            if each.name == "percentiles":
+                value = _percentiles(value)
+            elif each.default == ():
+                value = tuple(_text(item, "/") for item in _listed(value))
+            elif each.metadata["choices"] and (value is not None or each.default is not None):
+                value = choose(each.name, value, each.metadata["choices"])
+            elif each.default is None and value is not None:
+                value = _text(value, "/" if each.name == "dates" else ",") or None
+            object.__setattr__(self, each.name, value)
+        minimum = whole_number("min_observations", self.min_observations, FEWEST_OBSERVATIONS)
+        object.__setattr__(self, "min_observations", minimum)
+        if self.travel_time_column and self.speed_column:
+            raise OptionError("Give --travel-time-column or --speed-column, not both.")
+
+    @classmethod
+    def pick(cls, arguments: Mapping[str, Any]) -> Settings:
+        """Build settings from those arguments that are options."""
+        return cls(**{f.name: arguments[f.name] for f in fields(cls) if f.name in arguments})
+
+
+def choose(name: str, value: object, choices: tuple[str, ...]) -> str:
+    """Return the choice that a value spells."""
+    text = str(value).strip().lower()
+    for spelling in (text, text.replace("_", "-"), UNIT_NAMES.get(text)):
+        if spelling in choices:
+            return str(spelling)
+    raise OptionError(
+        f"{flag(name)} cannot be {value!r}; use one of {', '.join(choices)}."
+        + suggestion(text, choices)
+    )
+
+
+def whole_number(name: str, value: Any, least: int) -> int:
+    """Return an option's value, which must be an integer no smaller than ``least``."""
+    if not isinstance(value, Integral) or int(value) < least:
+        raise OptionError(f"{flag(name)} must be a whole number from {least} up, not {value!r}.")
+    return int(value)
+
+
+def _listed(value: object) -> list[Any]:
+    if value is None:
+        return []
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def _text(value: object, separator: str) -> str:
+    return separator.join(str(part) for part in _listed(value)).strip()
+
+
+def _percentiles(value: object) -> tuple[float, ...]:
+    numbers = set()
+    for word in _text(value, ",").replace(",", " ").split():
+        try:
+            number = float(word.lstrip("pP"))
+        except ValueError:
+            number = math.nan
+        if not 0.1 <= number <= 99.9 or round(number, 2) != number:
+            raise OptionError(
+                f"--percentiles cannot be {word!r}; give numbers from 0.1 to 99.9, "
+                "with two decimals at most, as 5,99."
+            )
+        numbers.add(number)
+    return tuple(sorted(numbers))
