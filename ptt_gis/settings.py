@@ -26,15 +26,18 @@ _SPELLINGS = {
     "h": "hr hrs hour hours",
     "km/h": "kmh kph kmph",
     "m/s": "mps",
+    "point": ".",
+    "comma": ",",
     "m": "metre metres meter meters",
     "km": "kilometre kilometres kilometer kilometers",
     "mi": "mile miles",
     "ft": "foot feet",
 }
-#: The standard name of a unit, by each of its spellings.
+#: The standard name of a unit or mark, by each of its spellings.
 UNIT_NAMES = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
 
 OBSERVATIONS, NETWORK, SELECTION, ESTIMATION = "Observations", "Network", "Selection", "Estimation"
+WORDS = "Words on the map"
 
 
 def option(
@@ -58,7 +61,7 @@ class Settings:
         OBSERVATIONS, "Link id field", "Column with the link id; 'a,b' if it spans columns."
     )
     timestamp_column: str | None = option(
-        OBSERVATIONS, "Timestamp field", "Column with the date and time."
+        OBSERVATIONS, "Timestamp field", "Column with the date and time; 'date,time' for two."
     )
     travel_time_column: str | None = option(
         OBSERVATIONS, "Travel time field", "Column with the travel time."
@@ -71,6 +74,21 @@ class Settings:
         "Unit of travel times or speeds",
         "Unit of the travel times or speeds. Default: as the header says, else seconds.",
         choices=[*SECONDS_PER, *METRES_PER_SECOND],
+    )
+    date_order: str | None = option(
+        OBSERVATIONS,
+        "Date order",
+        "Order of day, month and year, where dates such as 01/02/2026 leave it open.",
+        choices=("dmy", "mdy", "ymd"),
+    )
+    decimal: str | None = option(
+        OBSERVATIONS,
+        "Decimal mark",
+        "The decimal mark, where numbers such as 1,234 leave it open.",
+        choices=("point", "comma"),
+    )
+    encoding: str | None = option(
+        OBSERVATIONS, "Text encoding", "Encoding of text files, as cp1250. Default: detected."
     )
     network_layer: str | None = option(
         NETWORK, "Network layer", "Layer to read, when the network file has several."
@@ -141,6 +159,8 @@ class Settings:
         "A thinner sample keeps its row and n, with empty estimates.",
         DEFAULT_MIN_OBSERVATIONS,
     )
+    title: str | None = option(WORDS, "Title", "Title of maps and charts, saved with the result.")
+    credit: str | None = option(WORDS, "Data credit", "Whose data this is, shown with the result.")
 
     def __post_init__(self) -> None:
         for each in fields(self):
@@ -158,6 +178,11 @@ class Settings:
         object.__setattr__(self, "min_observations", minimum)
         if self.travel_time_column and self.speed_column:
             raise OptionError("Give --travel-time-column or --speed-column, not both.")
+
+    def column_names(self) -> list[str]:
+        """Return the names of all the columns that the options mention."""
+        given = (getattr(self, f.name) for f in fields(self) if f.name.endswith("_column"))
+        return [name for names in given if names for name in names.split(",")]
 
     @classmethod
     def pick(cls, arguments: Mapping[str, Any]) -> Settings:

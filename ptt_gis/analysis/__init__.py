@@ -1,0 +1,1 @@
+"""Analyses on plain arrays: periods and link reliability."""

@@ -1,0 +1,47 @@
+"""Warnings about results that are computed correctly and still look wrong."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import counted
+from .outcome import Outcome
+
+#: A network whose typical free-flow speed in km/h lies outside these limits has a unit wrong.
+SLOWEST, FASTEST = 3, 200
+
+
+def check_plausibility(outcome: Outcome, observed_free_flow: Floats) -> None:
+    """Add warnings to the outcome's report."""
+    links, report = outcome.links, outcome.report
+    observed_speed = links.metres / observed_free_flow
+    speed = 3.6 * _typical(observed_speed)
+    if speed < SLOWEST or speed > FASTEST:
+        likely = "minutes were read as seconds" if speed > FASTEST else "a unit is wrong"
+        report.warn(
+            f"Travel times and lengths imply a typical speed of {speed:,.1f} km/h, so probably "
+            f"{likely}; check --unit and --length-unit."
+        )
+    ratio = _typical(links.free_flow_speed / observed_speed)
+    if ratio < 0.7 or ratio > 2.5:
+        report.warn(
+            f"The network's free-flow speeds are typically {ratio:.2f} times the observed off-peak "
+            "ones; check --free-flow-speed-unit and --length-unit."
+        )
+    if not len(outcome.curves):
+        report.warn(
+            f"No link has {outcome.settings.min_observations} observations in any period, so "
+            "there are no estimates; use longer periods or lower --min-observations."
+        )
+    mean = outcome.columns["mean"]
+    if negative := np.count_nonzero(outcome.columns["buffer_time"] < -1e-6 * mean):
+        report.warn(
+            f"The buffer time is negative in {counted(negative, 'link-period')}: a few extreme "
+            "readings lift the mean above P95. Look at them, and filter faulty ones with --where."
+        )
+
+
+def _typical(values: Floats) -> float:
+    known = values[~np.isnan(values)]
+    return float(np.median(known)) if len(known) else np.nan

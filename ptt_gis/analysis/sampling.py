@@ -1,0 +1,64 @@
+"""Split the observations of a run into one sample for each link and period."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Bools, Ints
+from ..core.samples import Samples
+from ..errors import OptionError
+from ..inputs.reader import Reader
+from ..inputs.report import Report
+from ..inputs.timestamps import DAY
+from .matching import LinkGroup
+from .periods import ALL, FHWA, Period, minute_of_week
+
+
+def check_periods(asked: Sequence[Period], reader: Reader) -> None:
+    """Refuse periods that observations without timestamps cannot be sorted into."""
+    timed = [period.name for period in asked if not period.minutes.all()]
+    if timed and not reader.has_timestamps:
+        raise OptionError(
+            f"Period {timed[0]!r} needs timestamps, and no such column was found; "
+            "name it with --timestamp-column, or use --periods all."
+        )
+
+
+def choose_periods(asked: Sequence[Period], reader: Reader, report: Report) -> list[Period]:
+    """Return the periods of a run, once its observations are read."""
+    if reader.has_time_of_day:
+        return list(asked or (ALL, *FHWA))
+    if timed := [period.name for period in asked if not period.is_whole_days]:
+        raise OptionError(
+            f"Period {timed[0]!r} needs the time of day, and the timestamps are only dates; "
+            "name both columns as --timestamp-column date,time, or use --periods all."
+        )
+    if not asked:
+        lack = "The timestamps are only dates" if reader.has_timestamps else "No timestamps found"
+        report.assume(f"{lack}, so the one period is 'all'; see --timestamp-column.")
+    return list(asked or [ALL])
+
+
+class WeekSamples:
+    """Gives the samples of a group of links for any period."""
+
+    def __init__(self, group: LinkGroup) -> None:
+        self._group = group
+        self._minutes = None if group.clock is None else minute_of_week(group.clock)
+        self._days = None if group.clock is None else (group.clock // DAY).astype(np.int32)
+
+    def rows_in(self, minutes: Bools) -> Ints | slice:
+        """Return the observations that fall in the given minutes of the week."""
+        if self._minutes is None or minutes.all():
+            return slice(None)
+        return np.flatnonzero(minutes[self._minutes])
+
+    def of(self, period: Period) -> Samples:
+        """Return one sample for each link of the group. Some may be empty."""
+        rows, offsets = self.rows_in(period.minutes), self._group.offsets
+        if not isinstance(rows, slice):
+            offsets = np.searchsorted(rows, offsets)
+        days = None if self._days is None else self._days[rows]
+        return Samples(self._group.seconds[rows], offsets, days)

@@ -1,0 +1,132 @@
+"""The fast scanner, and tables that Arrow can read. Imported only where pyarrow is installed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv as pcsv
+import pyarrow.parquet as pq
+
+from ..arrays import Floats
+from ..errors import InputError, one_line
+from .ids import cell_text
+from .layout import Layout
+from .tables import Batch, Cells, Durations, Role, Stamps, Text, distinct_names
+
+BATCH_ROWS = 2**19
+_TICKS = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
+_CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
+
+
+def scan_block(
+    data: bytes, layout: Layout, roles: Mapping[str, Role]
+) -> tuple[dict[str, Cells], int] | None:
+    """Return the wanted columns and the number of rows; ``None`` if any row is malformed."""
+    if layout.spaced or b"\0" in data:
+        return None
+    for number_type in (pa.float64(), _CODED_TEXT):
+        types = {name: number_type if roles[name] == "number" else _CODED_TEXT for name in roles}
+        try:
+            table = pcsv.read_csv(
+                pa.py_buffer(data),
+                pcsv.ReadOptions(
+                    column_names=layout.columns, block_size=len(data) + 1, use_threads=False
+                ),
+                pcsv.ParseOptions(delimiter=layout.separator, newlines_in_values=True),
+                pcsv.ConvertOptions(
+                    column_types=types, include_columns=list(roles), null_values=[""],
+                    check_utf8=False,
+                ),
+            )  # fmt: skip
+        except pa.ArrowInvalid:
+            continue
+        return {name: to_cells(table[name], role) for name, role in roles.items()}, table.num_rows
+    return None
+
+
+def to_cells(column: pa.Array | pa.ChunkedArray, role: Role) -> Cells:
+    """Convert an Arrow column of any type."""
+    if isinstance(column, pa.ChunkedArray):
+        column = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+    kind = column.type
+    if role == "number" and (pa.types.is_integer(kind) or pa.types.is_floating(kind)):
+        return _floats(column)
+    if role == "number" and pa.types.is_duration(kind):
+        return Durations(_seconds(column))
+    if role == "time" and pa.types.is_timestamp(kind):
+        return _stamps(column)
+    coded = column if pa.types.is_dictionary(kind) else pc.dictionary_encode(column)
+    labels = _labels(coded.dictionary)
+    codes = coded.indices
+    if codes.null_count:
+        codes = codes.cast(pa.int32()).fill_null(len(labels))
+        labels.append("")
+    return Text(codes.to_numpy(), labels)
+
+
+def _labels(distinct: pa.Array) -> list[str]:
+    kind = distinct.type
+    if pa.types.is_duration(kind):
+        return [f"{seconds!r}s" for seconds in _seconds(distinct).tolist()]
+    if pa.types.is_integer(kind) or pa.types.is_temporal(kind):
+        distinct = distinct.cast(pa.string())
+    values: list[str] = distinct.to_pylist()
+    if pa.types.is_string(distinct.type) and not distinct.null_count:
+        return values
+    return [cell_text(value) for value in values]
+
+
+def _floats(column: pa.Array) -> Floats:
+    values: Floats = column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+    return values
+
+
+def _seconds(column: pa.Array) -> Floats:
+    ticks = column.cast(pa.int64())
+    whole, part = np.divmod(ticks.fill_null(0).to_numpy(), int(_TICKS[column.type.unit]))
+    missing = ticks.is_null().to_numpy(zero_copy_only=False)
+    return np.where(missing, np.nan, whole + part / _TICKS[column.type.unit])
+
+
+def _stamps(column: pa.Array) -> Stamps:
+    universal = _seconds(column)
+    # Databases write the years 1 and 9999 for "unknown".
+    universal[(universal < -2.2e9) | (universal > 7.2e9)] = np.nan
+    if column.type.tz is None:
+        return Stamps(universal, np.full(len(universal), np.nan))
+    offset = np.round(_seconds(pc.local_timestamp(column)) - universal)
+    return Stamps(universal + offset, offset)
+
+
+class ParquetTable:
+    """A Parquet file of observations."""
+
+    expects_decimal_comma = False
+
+    def __init__(self, path: Path) -> None:
+        self.name, self._path = path.name, path
+        try:
+            self._stored = pq.read_schema(path).names
+        except (pa.ArrowException, OSError) as error:
+            raise self._unreadable(error) from None
+        self.columns = distinct_names(self._stored)
+
+    def batches(self, roles: Mapping[str, Role]) -> Iterator[Batch]:
+        """Read the given columns."""
+        stored = {name: self._stored[self.columns.index(name)] for name in roles}
+        try:
+            with pq.ParquetFile(self._path) as file:
+                rows = 0
+                for part in file.iter_batches(BATCH_ROWS, columns=list(stored.values())):
+                    rows += part.num_rows
+                    cells = {name: to_cells(part[stored[name]], roles[name]) for name in roles}
+                    yield Batch(cells, part.num_rows, rows / max(file.metadata.num_rows, 1))
+        except (pa.ArrowException, OSError) as error:
+            raise self._unreadable(error) from None
+
+    def _unreadable(self, error: Exception) -> InputError:
+        return InputError(f"Cannot read {self.name} as Parquet ({one_line(error)}); export it again.")

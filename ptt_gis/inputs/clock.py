@@ -1,0 +1,83 @@
+"""Read a table's timestamp columns onto the clock of the periods."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from datetime import timezone
+
+import numpy as np
+
+from ..arrays import Array, Floats
+from ..settings import Settings
+from .columns import plain_name
+from .report import Report
+from .tables import Batch, Stamps, Table, Text, distinct_values
+from .timestamps import DateOrderNeededError, find_date_order, parse_stamps
+from .zones import find_zone, local_time
+
+_MIDNIGHT = re.compile(r"[ T]00:00(:00(\.0+)?)?$")
+
+
+class Clock:
+    """Reads one timestamp, held in one column or in a date and a time column."""
+
+    def __init__(
+        self, table: Table, columns: Sequence[str], settings: Settings, report: Report
+    ) -> None:
+        self.columns = columns
+        self.has_time_of_day = False
+        self._table, self._report = table, report
+        self._date_order = settings.date_order
+        self._zone = find_zone(settings.timezone, "timezone")
+        self._source_zone = find_zone(settings.source_timezone, "source_timezone")
+        if self._source_zone is None and "utc" in plain_name("".join(columns)):
+            self._source_zone = timezone.utc
+
+    def read(self, batch: Batch) -> tuple[Floats, Array | slice]:
+        """Return distinct local times, NaN if unreadable, and the index that gives each row's."""
+        stamps, index = self._stamps(batch)
+        self.has_time_of_day |= stamps.has_time_of_day
+        self._explain(stamps)
+        return local_time(stamps, self._zone, self._source_zone), index
+
+    def _stamps(self, batch: Batch) -> tuple[Stamps, Array | slice]:
+        typed = batch.cells[self.columns[0]]
+        if isinstance(typed, Stamps):
+            return typed, slice(None)
+        text: Text = batch.text(self.columns[0])
+        for column in self.columns[1:]:
+            text = text.paired(batch.text(column), _join_date_and_time)
+        try:
+            return parse_stamps(text.labels, self._date_order), text.codes
+        except DateOrderNeededError:
+            where = f"{self._table.name}, column {self.columns[0]!r}"
+            self._date_order = find_date_order(distinct_values(self._table, self.columns[0]), where)
+            first = "day" if self._date_order == "dmy" else "month"
+            self._report.assume(f"Dates have the {first} first.")
+            return parse_stamps(text.labels, self._date_order), text.codes
+
+    def _explain(self, stamps: Stamps) -> None:
+        offsets = stamps.offset[~np.isnan(stamps.clock)]
+        some_bare = bool(np.isnan(offsets).any())
+        if not stamps.has_time_of_day or not len(offsets):
+            return
+        if self._zone is not None:
+            if some_bare and self._source_zone is None:
+                self._report.assume(
+                    f"Timestamps that name no zone are already in {self._zone}; "
+                    "if not, give --source-timezone."
+                )
+        elif (offsets == 0).any() or (some_bare and self._source_zone is timezone.utc):
+            self._report.warn(
+                "The timestamps say UTC, and periods follow that clock as written. "
+                "If local time differs, give --timezone, as Europe/Copenhagen."
+            )
+        else:
+            self._report.assume("Timestamps are local time, as written.")
+
+
+def _join_date_and_time(date: str, time: str) -> str:
+    if not time.strip():
+        return ""
+    return f"{_MIDNIGHT.sub('', date.strip())} {time.strip()}"
