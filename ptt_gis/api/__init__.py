@@ -1,0 +1,1 @@
+"""The Python door: the public functions and their result."""

@@ -1,0 +1,31 @@
+"""Write the demo's inputs: real streets, and simulated travel times on them."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import pyogrio
+
+from ..analysis import simulation
+from ..errors import OutputError
+from ..staging import staged
+
+_NOTE = "ABOUT.txt"
+RESULT, MAP = "reliability.gpkg", "map.html"
+_OBSERVATIONS, _ROADS = "simulated_observations.csv", "roads.shp"
+
+
+def write_demo_inputs(folder: Path, seed: int) -> tuple[Path, Path]:
+    """Return the observations and the network. Only an earlier demo's files are overwritten."""
+    note = folder / _NOTE
+    if not (note.is_file() and simulation.TITLE.encode() in note.read_bytes()):
+        for name in _NOTE, _OBSERVATIONS, _ROADS, RESULT, MAP:
+            if (folder / name).exists():
+                raise OutputError(f"The demo would overwrite {folder / name}; give another -o.")
+    with staged(note) as draft:
+        draft.write_text(f"{simulation.TITLE}\n{simulation.CREDIT}\n", encoding="utf-8")
+    with staged(folder / _ROADS) as draft:
+        pyogrio.write_dataframe(pyogrio.read_dataframe(simulation.roads_path()), draft)
+    with staged(folder / _OBSERVATIONS) as draft:
+        simulation.write_observations(draft, seed)
+    return folder / _OBSERVATIONS, folder / _ROADS

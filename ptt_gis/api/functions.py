@@ -1,0 +1,94 @@
+"""``analyze`` and ``load``."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from datetime import date
+from pathlib import Path
+
+from ..analysis.reliability import link_reliability
+from ..geo.roads import Roads
+from ..inputs.files import existing_path
+from ..inputs.report import Report
+from ..progress import Progress, silent
+from ..settings import DEFAULT_METHOD, DEFAULT_MIN_OBSERVATIONS, Settings
+from .result import Result
+from .sources import PathName, Source, Sources, open_observations, raise_warnings
+
+
+def analyze(
+    observations: Sources,
+    network: Source | None = None,
+    *,
+    link_column: str | Iterable[str] | None = None,
+    timestamp_column: str | Iterable[str] | None = None,
+    travel_time_column: str | None = None,
+    speed_column: str | None = None,
+    unit: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    network_layer: str | None = None,
+    network_id_column: str | Iterable[str] | None = None,
+    length_column: str | None = None,
+    length_unit: str | None = None,
+    volume_column: str | None = None,
+    free_flow_speed_column: str | None = None,
+    free_flow_speed_unit: str | None = None,
+    name_column: str | None = None,
+    crs: str | int | None = None,
+    where: str | Iterable[str] = (),
+    dates: str | tuple[str | date, str | date] | None = None,
+    exclude_dates: str | Iterable[str | date] = (),
+    timezone: str | None = None,
+    source_timezone: str | None = None,
+    periods: str | Iterable[str] = (),
+    method: str = DEFAULT_METHOD,
+    percentiles: str | Iterable[float] = (),
+    min_observations: int = DEFAULT_MIN_OBSERVATIONS,
+    title: str | None = None,
+    credit: str | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Estimate each link's percentile function and indicators, for each period.
+
+    ``observations`` is a path, a DataFrame, or several. ``network`` is a path or a GeoDataFrame;
+    without one the result is a plain table. Each keyword is the option of ``ptt-gis analyze`` with
+    the same name. ``progress`` is called with a stage's name and the share of it that is done.
+    Results are in seconds and metres.
+
+    >>> import pandas as pd
+    >>> readings = pd.DataFrame({"link_id": "0042", "travel_time": range(60, 100)})
+    >>> table = analyze(readings, method="empirical").table
+    >>> table[["link_id", "period", "n", "p50", "p95"]]
+      link_id period   n   p50    p95
+    0    0042    all  40  79.5  97.05
+    """
+    result = run_analysis(observations, network, Settings.pick(locals()), progress or silent)
+    raise_warnings(result.report)
+    return result
+
+
+def run_analysis(
+    observations: Sources, network: Source | None, settings: Settings, progress: Progress
+) -> Result:
+    """Do the work of ``analyze``."""
+    report = Report()
+    tables, paths = open_observations(observations, settings, report)
+    source = None
+    if network is not None:
+        from ..geo.network import NetworkSource
+
+        source = NetworkSource(network, settings, report)
+        paths += [Path(network).expanduser()] if isinstance(network, str | os.PathLike) else []
+    outcome, links = link_reliability(tables, source and source.features, settings, report, progress)
+    roads = source.roads(links, outcome.indicators, report) if source and links else Roads()
+    return Result(outcome, roads, paths)
+
+
+def load(path: PathName) -> Result:
+    """Restore a result from the GeoPackage in which it was saved."""
+    from ..geo.package import load_result
+
+    return Result(*load_result(existing_path(path)))

@@ -1,0 +1,94 @@
+"""The result of an analysis, as users hold it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..analysis.outcome import Outcome
+from ..core.curve import Curve
+from ..display.qml import result_style
+from ..errors import InputError, counted
+from ..geo.roads import Roads, result_layer
+from ..geo.writers import FLAT_SUFFIXES, write_flat
+from ..inputs.report import Report
+from ..settings import Settings
+from ..staging import output_path
+from .sources import PathName
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+    import pandas as pd
+
+RESULT_SUFFIXES = (".gpkg", *FLAT_SUFFIXES, ".html")
+
+
+def result_path(path: PathName, inputs: Iterable[Path]) -> Path:
+    """Check where a result is to go. A GeoPackage may be an input too, as its layers are kept."""
+    protected = (source for source in inputs if source.suffix.lower() != ".gpkg")
+    return output_path(path, RESULT_SUFFIXES, protected)
+
+
+class Result:
+    """Every link's curve and indicators, for every period. From ``analyze`` or ``load``."""
+
+    def __init__(self, outcome: Outcome, roads: Roads, inputs: Iterable[Path] = ()) -> None:
+        self._outcome, self._roads = outcome, roads
+        self._inputs = [path.absolute() for path in inputs]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """One row a link and period: the indicators, then the network's attributes."""
+        from ..geo.frames import to_frame
+
+        return to_frame(result_layer(self._outcome, self._roads).table)
+
+    @property
+    def report(self) -> Report:
+        """The rows read, used and dropped, the ids that did not match, and what was assumed."""
+        return self._outcome.report
+
+    @property
+    def settings(self) -> Settings:
+        """The options of the run."""
+        return self._outcome.settings
+
+    @property
+    def periods(self) -> list[str]:
+        """The names of the periods."""
+        return self._outcome.period_names
+
+    def to_geodataframe(self, period: str | None = None) -> gpd.GeoDataFrame:
+        """Return one period's rows, or all rows, on the network's geometry and in its CRS."""
+        from ..geo.layers import layer_frame
+
+        if self._roads.geometry is None:
+            raise InputError("This result has no geometry; give a network, or use result.table.")
+        index = None if period is None else self._outcome.period_index(period)
+        return layer_frame(result_layer(self._outcome, self._roads, index))
+
+    def curve(self, link_id: object, period: str | None = None) -> Curve:
+        """Return a link's percentile function. The period defaults to ``all``, or the first."""
+        outcome = self._outcome
+        return outcome.curve(outcome.link_index(link_id), outcome.period_index(period))
+
+    def save(self, path: PathName) -> Path:
+        """Write ``.gpkg``, ``.shp``, ``.geojson``, ``.parquet`` or ``.csv``, or the map as ``.html``.
+
+        Only a GeoPackage holds the curves, and so only that can be loaded again.
+        """
+        target, outcome = result_path(path, self._inputs), self._outcome
+        if target.suffix.lower() == ".gpkg":
+            from ..geo.package import save_result
+
+            save_result(outcome, self._roads, target)
+        else:
+            style = result_style(outcome, all_periods=True, short_names=True)
+            write_flat(result_layer(outcome, self._roads), target, outcome.indicators, style)
+        return target
+
+    def __repr__(self) -> str:
+        links, periods = counted(len(self._outcome.links), "link"), ", ".join(self.periods)
+        return f"<Result: {links}, method {self.settings.method}, periods {periods}>"

@@ -1,0 +1,68 @@
+"""The commands that read observations."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import OutputError
+from ..settings import Settings
+from ..staging import output_path
+from .options import NetworkFile, ObservationFiles, with_options
+
+
+@with_options()
+def analyze(
+    observations: ObservationFiles,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="A .gpkg, .shp, .geojson, .parquet or .csv file.")
+    ],
+    settings: Settings,
+    network: NetworkFile = None,
+    map_file: Annotated[Path | None, typer.Option("--map", help="Also write a .html map.")] = None,
+) -> None:
+    """Estimate every link's percentile function and reliability indicators, per period."""
+    from ..api.result import result_path
+    from ..inputs.files import observation_paths
+
+    inputs = observation_paths(observations) + ([network] if network else [])
+    targets = [result_path(output, inputs)]
+    if map_file:
+        targets.append(output_path(map_file, [".html"], inputs))
+    for target in targets:
+        if target.suffix.lower() in (".shp", ".html") and not network:
+            raise OutputError(f"{target.name} needs the roads' geometry; give a --network.")
+    _run(observations, network, settings, targets)
+
+
+def demo(
+    output: Annotated[Path, typer.Option("--output", "-o", help="The folder.")] = Path("ptt-demo"),
+    seed: Annotated[int, typer.Option(min=0, help="Seed of the simulation.")] = 1,
+) -> None:
+    """Simulate travel times on real streets, analyse them, and write a result and a map."""
+    from ..analysis.simulation import CREDIT, TITLE
+    from ..api.demo import MAP, RESULT, write_demo_inputs
+
+    print("Simulating four weeks of travel times on the streets of La Serena and Coquimbo.\n")
+    observations, roads = write_demo_inputs(output, seed)
+    settings = Settings(title=TITLE, credit=CREDIT)
+    _run([observations], roads, settings, [output / RESULT, output / MAP])
+    print(f"\nThe times are simulated. Open {output / MAP} in a browser, or run it yourself:")
+    print(f"  ptt-gis analyze {observations} --network {roads} -o mine.gpkg --map mine.html")
+
+
+def _run(files: list[Path], network: Path | None, settings: Settings, targets: list[Path]) -> None:
+    from ..api.functions import run_analysis
+    from ..display.words import least_reliable
+    from .console import print_lines, print_table, print_written, shown_progress
+
+    with shown_progress() as progress:
+        result = run_analysis(files, network, settings, progress)
+        for position, target in enumerate(targets):
+            progress("Writing", position / len(targets))
+            result.save(target)
+    print_lines(result.report.lines())
+    print_table("Least reliable links, by planning time index", least_reliable(result._outcome))
+    print_written(targets)

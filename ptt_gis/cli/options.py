@@ -1,0 +1,70 @@
+"""Give commands their flags from the dataclasses that declare the options."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from dataclasses import Field, fields, is_dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..settings import flag
+
+Command = Callable[..., None]
+
+ObservationFiles = Annotated[
+    list[Path], typer.Argument(help="Files or folders of observations.", show_default=False)
+]
+NetworkFile = Annotated[
+    Path | None, typer.Option(help="The road network: a shapefile or anything else that GDAL reads.")
+]
+ResultFile = Annotated[Path, typer.Argument(help="A GeoPackage from 'analyze'.", show_default=False)]
+
+
+def with_options(*, without: tuple[str, ...] = ()) -> Callable[[Command], Command]:
+    """Replace each parameter whose type is a dataclass of options by one flag for each field."""
+
+    def decorate(command: Command) -> Command:
+        parameters = inspect.signature(command, eval_str=True).parameters.values()
+        kinds: dict[str, Any] = {p.name: p.annotation for p in parameters if is_dataclass(p.annotation)}
+        options = {
+            name: [each for each in fields(kind) if each.name not in without]
+            for name, kind in kinds.items()
+        }
+
+        @wraps(command)
+        def run(**arguments: Any) -> None:
+            for name, kind in kinds.items():
+                arguments[name] = kind(**{f.name: arguments.pop(f.name) for f in options[name]})
+            command(**arguments)
+
+        own = [p.replace(kind=p.KEYWORD_ONLY) for p in parameters if p.name not in kinds]
+        flags = [_parameter(each) for group in options.values() for each in group]
+        run.__signature__ = inspect.Signature(own + flags)  # type: ignore[attr-defined]
+        run.__annotations__ = {p.name: p.annotation for p in own + flags}
+        return run
+
+    return decorate
+
+
+def _parameter(option: Field[Any]) -> inspect.Parameter:
+    default, words = option.default, option.metadata
+    kind: Any = str | None if default is None else type(default)
+    if default == ():
+        kind, default = list[str] | None, None
+    choices = f" One of: {', '.join(words['choices'])}." if words["choices"] else ""
+    declared = typer.Option(
+        flag(option.name),
+        help=words["help"] + choices + " Repeatable." * (option.default == ()),
+        rich_help_panel=words["group"],
+        show_default=default not in (None, False),
+    )
+    return inspect.Parameter(
+        option.name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=default,
+        annotation=Annotated[kind, declared],
+    )

@@ -1,0 +1,1 @@
+"""How results look: classes, colours, QGIS styles and the web map."""

@@ -1,0 +1,56 @@
+"""Map classes and their colours, shared by QGIS styles and the web map."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..core.indicators import BY_NAME, Indicator
+from ..errors import OptionError
+
+DEFAULT_INDICATOR = "planning_time_index"
+MAPPED = {name: indicator for name, indicator in BY_NAME.items() if indicator.breaks}
+
+#: From good to bad. Blue stands apart from the warm colours for every kind of colour blindness,
+#: the warm ones darken step by step, and lines widen too, so the order also survives grey print.
+COLOURS = ("#8fbcd4", "#f5c542", "#ec8324", "#c62d26", "#560d47")
+WIDTHS = (1.5, 1.9, 2.4, 3.0, 3.6)
+NO_DATA_COLOUR, NO_DATA_WIDTH, NO_DATA_LABEL = "#8a8f94", 1.2, "No data, or too little"
+
+
+@dataclass(frozen=True)
+class MapClass:
+    """Values from ``low`` up to but not including ``high``. ``None`` is an open end."""
+
+    low: float | None
+    high: float | None
+    label: str
+    colour: str
+    #: In screen pixels.
+    width: float
+
+
+def mapped_indicator(name: str) -> Indicator:
+    """Return an indicator that has map classes."""
+    if name not in MAPPED:
+        raise OptionError(f"A map cannot show {name!r}; choose one of {', '.join(MAPPED)}.")
+    return MAPPED[name]
+
+
+def classes_of(indicator: Indicator) -> list[MapClass]:
+    """Return an indicator's classes from good to bad. They are the same in every run and period.
+
+    >>> [each.label for each in classes_of(MAPPED["lottr"])][:2]
+    ['under 1.1', '1.1 to 1.25']
+    """
+    limits = [None, *indicator.breaks, None]
+    ranges = list(zip(limits, limits[1:], strict=False))[:: 1 if indicator.high_is_bad else -1]
+    return [
+        MapClass(low, high, _label(low, high), colour, width)
+        for (low, high), colour, width in zip(ranges, COLOURS, WIDTHS, strict=True)
+    ]
+
+
+def _label(low: float | None, high: float | None) -> str:
+    if low is None:
+        return f"under {high:g}"
+    return f"{low:g} and over" if high is None else f"{low:g} to {high:g}"

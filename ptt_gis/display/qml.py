@@ -1,0 +1,119 @@
+"""QGIS styles for results, as ``.qml`` text."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+from itertools import count
+
+from .. import geopackage
+from ..analysis.outcome import Outcome
+from .classes import (
+    DEFAULT_INDICATOR,
+    MAPPED,
+    NO_DATA_COLOUR,
+    NO_DATA_LABEL,
+    NO_DATA_WIDTH,
+    classes_of,
+)
+
+_MILLIMETRES_A_PIXEL = 0.26
+_STYLE_COLUMNS = (
+    "f_table_catalog TEXT(256), f_table_schema TEXT(256), f_table_name TEXT(256), "
+    "f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT, "
+    "useAsDefault BOOLEAN, description TEXT, owner TEXT(30), ui TEXT(30), "
+    "update_time DATETIME DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ', 'now'))"
+)
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A line symbol for the features that pass a QGIS expression. Later rules draw on top."""
+
+    label: str
+    expression: str
+    colour: str
+    width: float
+    dashed: bool = False
+
+
+def result_style(outcome: Outcome, *, all_periods: bool, short_names: bool = False) -> str:
+    """Style links by planning time index. A layer of ``all_periods`` shows one at a time."""
+    fields = {each.name: each.short_name if short_names else each.name for each in outcome.indicators}
+    shown, field = MAPPED[DEFAULT_INDICATOR], geopackage.quoted(fields[DEFAULT_INDICATOR])
+    rules = [Rule(NO_DATA_LABEL, f"{field} IS NULL", NO_DATA_COLOUR, NO_DATA_WIDTH, dashed=True)]
+    for each in classes_of(shown):
+        limits = ((">=", each.low), ("<", each.high))
+        test = " AND ".join(f"{field} {sign} {x}" for sign, x in limits if x is not None)
+        rules.append(Rule(each.label, test, each.colour, each.width))
+    groups = {shown.title: ""}
+    if all_periods:
+        names = outcome.period_names
+        names.insert(0, names.pop(outcome.period_index(None)))
+        groups = {f"{name}: {shown.title}": f"\"period\" = '{name}'" for name in names}
+    aliases = {fields[each.name]: each.title for each in outcome.indicators}
+    return line_style(groups, rules, aliases)
+
+
+def line_style(groups: Mapping[str, str], rules: Sequence[Rule], aliases: Mapping[str, str]) -> str:
+    """Repeat the rules under each group's label and filter, with only the first switched on."""
+    branches, symbols, keys = [], [], count()
+    for position, (label, expression) in enumerate(groups.items()):
+        leaves = []
+        for level, rule in enumerate(rules):
+            name = next(keys)
+            symbols.append(_symbol(name, rule, level))
+            leaves.append(
+                _tag("rule", key=f"r{name}", symbol=name, label=rule.label, filter=rule.expression)
+            )
+        state = {"key": f"g{position}", "checkstate": int(position == 0)}
+        branches.append(_tag("rule", *leaves, label=label, filter=expression, **state))
+    renderer = _tag(
+        "renderer-v2",
+        _tag("rules", *branches, key="root"),
+        _tag("symbols", *symbols),
+        type="RuleRenderer",
+    )
+    names = (_tag("alias", field=field, name=alias) for field, alias in aliases.items())
+    body = (renderer, _tag("aliases", *names))
+    return _tag("qgis", *body, version="3.22.0", styleCategories="Symbology|Fields")
+
+
+def store_style(database: sqlite3.Connection, layer: str, style: str, description: str) -> None:
+    """Make a style the default of a GeoPackage layer. A layer without geometry gets none."""
+    if "layer_styles" not in geopackage.table_names(database):
+        geopackage.create_table(database, "layer_styles", _STYLE_COLUMNS)
+    database.execute(
+        "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, "
+        "f_geometry_column, styleName, styleQML, styleSLD, useAsDefault, description, owner) "
+        "SELECT '', '', table_name, column_name, 'ptt-gis', ?, '', 1, ?, '' "
+        "FROM gpkg_geometry_columns WHERE table_name = ?",
+        (style, description, layer),
+    )
+
+
+def _symbol(name: int, rule: Rule, level: int) -> str:
+    width = rule.width * _MILLIMETRES_A_PIXEL
+    red, green, blue = bytes.fromhex(rule.colour[1:])
+    options = {
+        "line_color": f"{red},{green},{blue},255",
+        "line_width": f"{width:.2f}",
+        "line_width_unit": "MM",
+        "line_style": "dash" if rule.dashed else "solid",
+        "capstyle": "round",
+        "joinstyle": "round",
+        # To the right of travel, so that both directions of a road show.
+        "offset": f"{width / 2 + 0.1:.2f}",
+        "offset_unit": "MM",
+    }
+    values = (_tag("Option", name=k, value=v, type="QString") for k, v in options.items())
+    kind = {"class": "SimpleLine", "pass": level}
+    layer = _tag("layer", _tag("Option", *values, type="Map"), enabled=1, **kind)
+    return _tag("symbol", layer, name=name, type="line", alpha=1, clip_to_extent=1)
+
+
+def _tag(tag: str, /, *children: str, **attributes: object) -> str:
+    pairs = "".join(f' {key}="{escape(str(value))}"' for key, value in attributes.items())
+    return f"<{tag}{pairs}>\n{''.join(children)}</{tag}>\n" if children else f"<{tag}{pairs}/>\n"

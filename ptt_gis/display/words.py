@@ -1,0 +1,39 @@
+"""Results in words, for the command's summary and the QGIS log."""
+
+from __future__ import annotations
+
+from ..analysis.outcome import Outcome
+
+
+def duration(seconds: float) -> str:
+    """Write a time as people say it.
+
+    >>> duration(4.26), duration(47.6), duration(432)
+    ('4.3 s', '48 s', '7.2 min')
+    """
+    if seconds < 120:
+        return f"{seconds:.{int(seconds < 10)}f} s"
+    return f"{seconds / 60:,.1f} min"
+
+
+def link_title(outcome: Outcome, link: int) -> str:
+    """Return a link's id, and its road name if it has one."""
+    link_id, name = outcome.links.ids[link], outcome.links.names[link]
+    return f"{link_id} {name}" if name else link_id
+
+
+def least_reliable(outcome: Outcome, count: int = 5) -> list[tuple[str, ...]]:
+    """Tabulate the links with the highest planning time index, each in its worst period."""
+    columns = outcome.columns
+    rows = [
+        (
+            link_title(outcome, row // len(outcome.periods)),
+            columns["period"][row],
+            f"{columns['n'][row]:,}",
+            duration(columns["p50"][row]),
+            duration(columns["p95"][row]),
+            f"{columns['planning_time_index'][row]:.2f}",
+        )
+        for row in outcome.least_reliable(count).tolist()
+    ]
+    return [("Link", "Period", "n", "Median", "P95", "PTI"), *rows] if rows else []

@@ -1,0 +1,1 @@
+"""Geometry, files, maps and charts, through geopandas, pyogrio, folium and matplotlib."""

@@ -1,0 +1,79 @@
+"""Between pandas, Arrow and the plain arrays of the engine."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ..inputs.arrow import BATCH_ROWS, to_cells
+from ..inputs.ids import cell_text
+from ..inputs.tables import Batch, Role, distinct_names
+
+
+class FrameTable:
+    """A DataFrame of observations. A named or time index counts as columns."""
+
+    name = "The table of observations"
+    expects_decimal_comma = False
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        self._frame = with_index_as_columns(frame)
+        self.columns = distinct_names(self._frame.columns)
+
+    def batches(self, roles: Mapping[str, Role]) -> Iterator[Batch]:
+        """Read the given columns."""
+        for start in range(0, len(self._frame), BATCH_ROWS):
+            part = self._frame.iloc[start : start + BATCH_ROWS]
+            cells = {
+                name: to_cells(arrow_column(part.iloc[:, self.columns.index(name)]), role)
+                for name, role in roles.items()
+            }
+            yield Batch(cells, len(part), (start + len(part)) / len(self._frame))
+
+
+def with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
+    """Move the index into the columns, if it carries data that they do not."""
+    if isinstance(frame.index, pd.DatetimeIndex) and frame.index.name is None:
+        frame = frame.rename_axis("timestamp")
+    levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    return frame.reset_index(levels) if levels else frame
+
+
+def arrow_column(series: pd.Series) -> pa.Array:
+    """Convert a column. One of mixed or nested values becomes text."""
+    if series.dtype != object or pd.api.types.infer_dtype(series) in ("string", "boolean", "date"):
+        try:
+            column = pa.array(series, from_pandas=True)
+        except (pa.ArrowException, TypeError):
+            pass
+        else:
+            return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+    return pa.array([_text(value) for value in plain_values(series)], pa.string())
+
+
+def plain_values(series: pd.Series) -> list[Any]:
+    """Return a column as Python values, with ``None`` for each missing one."""
+    pairs = zip(series.tolist(), series.isna().tolist(), strict=True)
+    return [None if missing else value for value, missing in pairs]
+
+
+def _text(value: Any) -> str | None:
+    if isinstance(value, list | dict | np.ndarray):
+        plain = value.tolist() if isinstance(value, np.ndarray) else value
+        return json.dumps(plain, default=str, ensure_ascii=False)
+    return None if value is None else cell_text(value)
+
+
+def to_frame(table: pa.Table) -> pd.DataFrame:
+    """Convert a table, keeping whole numbers and flags exact where some are missing."""
+    frame = table.to_pandas()
+    for position, column in enumerate(table.columns):
+        if column.null_count and (pa.types.is_integer(column.type) or column.type == pa.bool_()):
+            kind = "boolean" if column.type == pa.bool_() else "Int64"
+            frame.isetitem(position, pd.array(column.to_pylist(), dtype=kind))
+    return frame
