@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from .errors import DataWarning, InputError, OptionError, OutputError, PttError
 
 if TYPE_CHECKING:
+    from .api.evaluation import evaluate
     from .api.functions import analyze, load
     from .api.result import Result
     from .core.curve import Curve, fit
@@ -26,6 +27,7 @@ __all__ = [
     "PttError",
     "Result",
     "analyze",
+    "evaluate",
     "fit",
     "load",
 ]
@@ -34,6 +36,7 @@ _HOMES = {
     "Curve": ".core.curve",
     "Result": ".api.result",
     "analyze": ".api.functions",
+    "evaluate": ".api.evaluation",
     "fit": ".core.curve",
     "load": ".api.functions",
 }

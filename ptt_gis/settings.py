@@ -6,12 +6,14 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeVar
 
 from .errors import OptionError, suggestion
 
-METHODS = ("lmnpt", "lmnpt-log", "cornish-fisher", "empirical")
-DEFAULT_METHOD = "lmnpt"
+Options = TypeVar("Options")
+
+METHODS = ("auto", "lmnpt", "lmnpt-log", "cornish-fisher", "empirical")
+DEFAULT_METHOD = "auto"
 DEFAULT_MIN_OBSERVATIONS = 10
 #: Four L-moments need four observations.
 FEWEST_OBSERVATIONS = 4
@@ -37,7 +39,7 @@ _SPELLINGS = {
 UNIT_NAMES = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
 
 OBSERVATIONS, NETWORK, SELECTION, ESTIMATION = "Observations", "Network", "Selection", "Estimation"
-WORDS = "Words on the map"
+WORDS, TRIAL = "Words on the map", "The trial"
 
 
 def option(
@@ -184,10 +186,37 @@ class Settings:
         given = (getattr(self, f.name) for f in fields(self) if f.name.endswith("_column"))
         return [name for names in given if names for name in names.split(",")]
 
-    @classmethod
-    def pick(cls, arguments: Mapping[str, Any]) -> Settings:
-        """Build settings from those arguments that are options."""
-        return cls(**{f.name: arguments[f.name] for f in fields(cls) if f.name in arguments})
+
+@dataclass(frozen=True)
+class Trial:
+    """How ``evaluate`` tests the methods."""
+
+    sizes: tuple[int, ...] = option(
+        TRIAL, "Sample sizes", "Sizes of the draws. Default: 10,20,50,100,300,1000.", ()
+    )
+    reference_size: int = option(
+        TRIAL, "Reference size", "A link-period serves as truth from this many observations.", 300
+    )
+    draws: int = option(TRIAL, "Draws", "About how many draws to make of each size.", 4000)
+    seed: int = option(TRIAL, "Seed", "Seed of the random draws.", 0)
+
+    def __post_init__(self) -> None:
+        words = _text(self.sizes, ",").replace(",", " ").split()
+        sizes = {
+            whole_number("sizes", int(word) if word.isdecimal() else word, FEWEST_OBSERVATIONS)
+            for word in words
+        }
+        if max(sizes, default=0) > 100_000:
+            raise OptionError("--sizes cannot exceed 100000; all methods have settled long before.")
+        object.__setattr__(self, "sizes", tuple(sorted(sizes)) or (10, 20, 50, 100, 300, 1000))
+        for name, least in ("reference_size", 20), ("draws", 1), ("seed", 0):
+            whole_number(name, getattr(self, name), least)
+
+
+def pick(kind: type[Options], arguments: Mapping[str, Any]) -> Options:
+    """Build a dataclass of options from those arguments that are its fields."""
+    names = [each.name for each in fields(kind)]  # type: ignore[arg-type]
+    return kind(**{name: arguments[name] for name in names if name in arguments})
 
 
 def choose(name: str, value: object, choices: tuple[str, ...]) -> str:

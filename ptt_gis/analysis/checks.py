@@ -1,15 +1,35 @@
-"""Warnings about results that are computed correctly and still look wrong."""
+"""What the report says of the estimates: their footing, and signs that a unit is wrong."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
+from ..core.intervals import FEWEST_DAYS
 from ..errors import counted
 from .outcome import Outcome
 
 #: A network whose typical free-flow speed in km/h lies outside these limits has a unit wrong.
 SLOWEST, FASTEST = 3, 200
+
+
+def explain_estimates(outcome: Outcome, wild: Ints) -> None:
+    """Say which readings the curves leave out, and where the intervals had to fall back."""
+    report, basis = outcome.report, outcome.columns["interval_basis"]
+    if wild.any():
+        report.assume(
+            f"Wild readings are capped in the curves of {counted(np.count_nonzero(wild), 'link-period')}"
+            "; sample_mean has them in full."
+        )
+    if few := np.count_nonzero(basis == "few_days"):
+        report.assume(
+            f"With under {FEWEST_DAYS} days in {counted(few, 'link-period')}, their intervals "
+            "assume how much days differ."
+        )
+    if (basis == "independent").any():
+        report.assume(
+            "Without timestamps, intervals take readings to be independent, and may be too narrow."
+        )
 
 
 def check_plausibility(outcome: Outcome, observed_free_flow: Floats) -> None:

@@ -27,6 +27,8 @@ class Outcome:
     #: Missing is NaN, or ``None`` in text. Flags are 0, 1 or NaN.
     columns: dict[str, Array]
     curves: Curves
+    #: The sample percentiles behind each curve, at ``summaries.CHARTED``.
+    charted: Array
     #: The position in ``curves`` of each row's curve, or -1.
     curve_of_row: Ints
     settings: Settings

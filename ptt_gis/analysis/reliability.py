@@ -19,7 +19,7 @@ from ..inputs.report import Report
 from ..inputs.tables import Table
 from ..progress import Progress, silent
 from ..settings import Settings
-from .checks import check_plausibility
+from .checks import check_plausibility, explain_estimates
 from .matching import LinkGroup, Matched, nothing_left
 from .outcome import Outcome
 from .periods import ALL, FREE_FLOW, Period, parse_periods
@@ -115,7 +115,8 @@ def build_outcome(
     free_flow = np.where(np.isnan(stated_free_flow), observed_free_flow, stated_free_flow)
     free_flow = np.repeat(free_flow, len(periods))
     rows = np.concatenate([part.rows for part in parts])
-    fits = estimate(Summaries.join([part.summaries for part in parts]), settings.method)
+    summaries = Summaries.join([part.summaries for part in parts])
+    fits = estimate(summaries, settings.method)
     facts = {**fits.facts, "free_flow": free_flow[rows]}
     fitted = compute_indicators(fits.curves, facts, settings.percentiles)
 
@@ -131,7 +132,10 @@ def build_outcome(
     report.statuses = _count_statuses(columns["status"])
     curve_of_row = np.full(len(n), -1)
     curve_of_row[rows] = np.arange(len(rows))
-    outcome = Outcome(links, tuple(periods), columns, fits.curves, curve_of_row, settings, report)
+    outcome = Outcome(
+        links, tuple(periods), columns, fits.curves, summaries.charted, curve_of_row, settings, report
+    )
+    explain_estimates(outcome, summaries.wild)
     check_plausibility(outcome, observed_free_flow)
     return outcome
 

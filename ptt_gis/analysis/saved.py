@@ -17,11 +17,12 @@ from ..arrays import Array, Ints
 from ..core.curves import Curves
 from ..core.indicators import indicators_with
 from ..core.knots import KNOTS
+from ..core.summaries import CHARTED
 from ..errors import InputError, OutputError, PttError, one_line
 from ..inputs.lines import Lines
 from ..inputs.links import Links
 from ..inputs.report import Report
-from ..settings import Settings
+from ..settings import Settings, pick
 from .outcome import Outcome
 from .periods import Period
 
@@ -67,6 +68,7 @@ def write_tables(
         "settings": asdict(outcome.settings),
         "report": asdict(outcome.report),
         "knots": KNOTS.tolist(),
+        "sample_knots": CHARTED.tolist(),
         "logarithmic": outcome.curves.logarithmic,
     }
     geopackage.create_table(database, "ptt_run", "name TEXT, value TEXT")
@@ -83,13 +85,14 @@ def write_tables(
         "INSERT INTO ptt_links VALUES (NULL, ?, ?, ?, ?, ?)", zip(*texts, *numbers, strict=True)
     )
 
-    geopackage.create_table(database, "ptt_curves", "link_id TEXT, period TEXT, seconds BLOB")
+    curve_columns = "link_id TEXT, period TEXT, seconds BLOB, sample_seconds BLOB"
+    geopackage.create_table(database, "ptt_curves", curve_columns)
     rows = np.flatnonzero(outcome.curve_of_row >= 0)
-    values = outcome.curves.values.astype("<f8", copy=False)
-    blobs = (values[curve].tobytes() for curve in outcome.curve_of_row[rows].tolist())
+    keys = (outcome.columns[name][rows] for name in ("link_id", "period"))
+    arrays = outcome.curves.values.astype("<f8", copy=False), outcome.charted.astype("<f4")
+    blobs = (map(bytes, map(array.__getitem__, outcome.curve_of_row[rows])) for array in arrays)
     database.executemany(
-        "INSERT INTO ptt_curves VALUES (NULL, ?, ?, ?)",
-        zip(outcome.columns["link_id"][rows], outcome.columns["period"][rows], blobs, strict=True),
+        "INSERT INTO ptt_curves VALUES (NULL, ?, ?, ?, ?)", zip(*keys, *blobs, strict=True)
     )
 
 
@@ -102,16 +105,16 @@ def read_outcome(path: Path, read_lines: Callable[[str, list[str]], Lines]) -> O
                 f"{path.name} was saved by ptt-gis {run['ptt_gis_version']} in a newer format; "
                 "upgrade ptt-gis to open it."
             )
-        settings = Settings.pick(run["settings"])
+        settings = pick(Settings, run["settings"])
         periods = tuple(Period(*period) for period in run["periods"].items())
         link_fields = _read_link_fields(database)
         pairs = ((link_id, period.name) for link_id in link_fields["ids"] for period in periods)
         row_of = {pair: row for row, pair in enumerate(pairs)}
         columns = _read_columns(database, run["layers"], settings, row_of)
-        curves, curve_of_row = _read_curves(database, run["logarithmic"], row_of)
+        curves, charted, curve_of_row = _read_curves(database, run["logarithmic"], row_of)
         report = Report(**run["report"])
     links = Links(**link_fields, lines=read_lines(run["layers"][0], link_fields["ids"]))
-    return Outcome(links, periods, columns, curves, curve_of_row, settings, report)
+    return Outcome(links, periods, columns, curves, charted, curve_of_row, settings, report)
 
 
 @contextmanager
@@ -170,13 +173,15 @@ def _read_columns(
 
 def _read_curves(
     database: sqlite3.Connection, logarithmic: bool, row_of: dict[tuple[str, str], int]
-) -> tuple[Curves, Ints]:
+) -> tuple[Curves, Array, Ints]:
     curve_of_row = np.full(len(row_of), -1)
-    data = bytearray()
-    records = database.execute("SELECT link_id, period, seconds FROM ptt_curves")
-    for index, (link_id, period, blob) in enumerate(records):
-        if len(blob) != 8 * len(KNOTS):
+    values, charted = bytearray(), bytearray()
+    records = database.execute("SELECT link_id, period, seconds, sample_seconds FROM ptt_curves")
+    for index, (link_id, period, seconds, sample_seconds) in enumerate(records):
+        if (len(seconds), len(sample_seconds)) != (8 * len(KNOTS), 4 * len(CHARTED)):
             raise ValueError(f"the curve of link {link_id} is cut short")
         curve_of_row[row_of[link_id, period]] = index
-        data += blob
-    return Curves(np.frombuffer(data, "<f8").reshape(-1, len(KNOTS)), logarithmic), curve_of_row
+        values += seconds
+        charted += sample_seconds
+    curves = Curves(np.frombuffer(values, "<f8").reshape(-1, len(KNOTS)), logarithmic)
+    return curves, np.frombuffer(charted, "<f4").reshape(-1, len(CHARTED)), curve_of_row

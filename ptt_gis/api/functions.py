@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable
 from datetime import date
-from pathlib import Path
 
 from ..analysis.reliability import link_reliability
 from ..geo.roads import Roads
 from ..inputs.files import existing_path
-from ..inputs.report import Report
 from ..progress import Progress, silent
-from ..settings import DEFAULT_METHOD, DEFAULT_MIN_OBSERVATIONS, Settings
+from ..settings import DEFAULT_METHOD, DEFAULT_MIN_OBSERVATIONS, Settings, pick
 from .result import Result
-from .sources import PathName, Source, Sources, open_observations, raise_warnings
+from .sources import Inputs, PathName, Source, Sources, raise_warnings
 
 
 def analyze(
@@ -65,7 +62,7 @@ def analyze(
       link_id period   n   p50    p95
     0    0042    all  40  79.5  97.05
     """
-    result = run_analysis(observations, network, Settings.pick(locals()), progress or silent)
+    result = run_analysis(observations, network, pick(Settings, locals()), progress or silent)
     raise_warnings(result.report)
     return result
 
@@ -74,17 +71,12 @@ def run_analysis(
     observations: Sources, network: Source | None, settings: Settings, progress: Progress
 ) -> Result:
     """Do the work of ``analyze``."""
-    report = Report()
-    tables, paths = open_observations(observations, settings, report)
-    source = None
-    if network is not None:
-        from ..geo.network import NetworkSource
-
-        source = NetworkSource(network, settings, report)
-        paths += [Path(network).expanduser()] if isinstance(network, str | os.PathLike) else []
-    outcome, links = link_reliability(tables, source and source.features, settings, report, progress)
-    roads = source.roads(links, outcome.indicators, report) if source and links else Roads()
-    return Result(outcome, roads, paths)
+    inputs = Inputs(observations, network, settings)
+    report = inputs.report
+    outcome, links = link_reliability(inputs.tables, inputs.features, settings, report, progress)
+    if inputs.network is None or links is None:
+        return Result(outcome, Roads(), inputs.paths)
+    return Result(outcome, inputs.network.roads(links, outcome.indicators, report), inputs.paths)
 
 
 def load(path: PathName) -> Result:

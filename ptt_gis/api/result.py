@@ -21,6 +21,7 @@ from .sources import PathName
 if TYPE_CHECKING:
     import geopandas as gpd
     import pandas as pd
+    from matplotlib.figure import Figure
 
 RESULT_SUFFIXES = (".gpkg", *FLAT_SUFFIXES, ".html")
 
@@ -73,6 +74,20 @@ class Result:
         """Return a link's percentile function. The period defaults to ``all``, or the first."""
         outcome = self._outcome
         return outcome.curve(outcome.link_index(link_id), outcome.period_index(period))
+
+    def plot(self, link_id: object = None, periods: str | Iterable[str] | None = None) -> Figure:
+        """Draw a link's curves over its sample percentiles, with periods side by side.
+
+        With no link, draw the network's L-moment ratios over the validity domain of LMNPT.
+        """
+        from ..geo import charts
+
+        outcome = self._outcome
+        names = [periods] if isinstance(periods, str) else list(periods or self.periods)
+        chosen = [outcome.period_index(name) for name in names]
+        if link_id is None:
+            return charts.ratio_diagram(outcome, chosen)
+        return charts.link_chart(outcome, outcome.link_index(link_id), chosen)
 
     def save(self, path: PathName) -> Path:
         """Write ``.gpkg``, ``.shp``, ``.geojson``, ``.parquet`` or ``.csv``, or the map as ``.html``.

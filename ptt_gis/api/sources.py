@@ -17,20 +17,36 @@ from ..settings import Settings
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ..geo.network import NetworkSource
+
 PathName: TypeAlias = "str | os.PathLike[str]"
 Source: TypeAlias = "PathName | pd.DataFrame"
 Sources: TypeAlias = "Source | Iterable[Source]"
 
 
-def open_observations(
-    observations: Sources, settings: Settings, report: Report
-) -> tuple[list[Table], list[Path]]:
-    """Return the tables, and the files among them."""
-    several = isinstance(observations, Iterable) and not isinstance(observations, str | dict)
-    sources = list(observations) if several and not hasattr(observations, "shape") else [observations]  # type: ignore[arg-type]
-    paths = observation_paths(s for s in sources if isinstance(s, str | os.PathLike))
-    frames = [_frame_table(s) for s in sources if not isinstance(s, str | os.PathLike)]
-    return [open_table(path, settings, report) for path in paths] + frames, paths
+class Inputs:
+    """The opened inputs of one run, and the report on them."""
+
+    def __init__(self, observations: Sources, network: Source | None, settings: Settings) -> None:
+        self.report = Report()
+        sources = _listed(observations)
+        #: The files that no output may overwrite.
+        self.paths = observation_paths(s for s in sources if isinstance(s, str | os.PathLike))
+        self.tables = [open_table(path, settings, self.report) for path in self.paths]
+        self.tables += [_frame_table(s) for s in sources if not isinstance(s, str | os.PathLike)]
+        self.network: NetworkSource | None = None
+        if network is not None:
+            from ..geo import network as reading
+
+            self.network = reading.NetworkSource(network, settings, self.report)
+        if isinstance(network, str | os.PathLike):
+            self.paths.append(Path(network).expanduser())
+        self.features = self.network.features if self.network else None
+
+
+def _listed(observations: Sources) -> list[object]:
+    single = isinstance(observations, str | dict) or hasattr(observations, "shape")
+    return list(observations) if isinstance(observations, Iterable) and not single else [observations]
 
 
 def _frame_table(source: object) -> Table:

@@ -11,10 +11,10 @@ import typer
 
 from .. import __version__
 from ..errors import DataWarning, PttError
-from . import analyses
+from . import analyses, evaluation, views
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (analyses.demo, analyses.analyze):
+for command in (analyses.demo, analyses.analyze, views.plot, evaluation.evaluate):
     app.command()(command)
 
 

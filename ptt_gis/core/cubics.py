@@ -34,6 +34,13 @@ def in_validity_domain(coefficients: Floats) -> Bools:
     return inside
 
 
+def validity_outline() -> tuple[Floats, Floats]:
+    """Return the closed edge of equation 17, as L-skewness and L-kurtosis."""
+    kurtosis = np.interp(np.cos(np.linspace(0, np.pi, 200)), (-1, 1), (-D1 / D2, -B1 / B2))
+    skewness = np.sqrt(np.maximum(3 * (D1 + D2 * kurtosis) * (B1 + B2 * kurtosis), 0)) / C1
+    return np.concatenate((skewness, -skewness[::-1])), np.concatenate((kurtosis, kurtosis[::-1]))
+
+
 def cornish_fisher_coefficients(samples: Samples) -> Floats:
     """Return the Cornish-Fisher expansion of each sample, collected into (a, b, c, d).
 

@@ -104,7 +104,7 @@ def _checked_sample(travel_times: ArrayLike) -> Floats:
     times = _numbers(travel_times, "Travel times")
     if times.ndim != 1:
         raise InputError("fit takes one flat sample; use analyze for a table of many links.")
-    unusable = ~((times > 1e-100) & (times < 1e100))
+    unusable = ~((times > 1e-30) & (times < 1e30))
     if unusable.any():
         first = int(np.argmax(unusable))
         raise InputError(

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, ratio
+from .auto import ENOUGH_OBSERVATIONS, Peers, blended_knots, model_weight
 from .cubics import evaluate_cubics, in_validity_domain, npt_coefficients
 from .curves import Curves
-from .knots import KNOT_Z, KNOTS, ON_GRID
+from .intervals import interval_basis, p95_interval
+from .knots import KNOT_Z, KNOTS, ON_GRID, P95
 from .repair import never_decreases, repaired_knots
 from .summaries import Summaries
 
@@ -39,22 +41,29 @@ class Fits:
 def estimate(summaries: Summaries, method: str) -> Fits:
     """Fit a curve to every summary."""
     values = np.empty((len(summaries), len(KNOTS)))
+    peers = Peers.of(summaries.parameters[~summaries.tied]) if method == "auto" else None
     chunks = []
     for start in range(0, max(len(summaries), 1), _CHUNK):
         rows = slice(start, start + _CHUNK)
         part = summaries.take(rows)
-        values[rows], status = _knots_and_status(part, method)
-        chunks.append({"n": part.n, "status": status, **_paper_fit(part)})
+        values[rows], status = _knots_and_status(part, method, peers)
+        interval = _interval(part, values[rows], peers)
+        chunks.append({"n": part.n, "status": status, **interval, **_paper_fit(part)})
     facts = {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
     return Fits(Curves(values, method in LOGARITHMIC_METHODS), facts)
 
 
-def _knots_and_status(summaries: Summaries, method: str) -> tuple[Array, Array]:
+def _knots_and_status(summaries: Summaries, method: str, peers: Peers | None) -> tuple[Array, Array]:
     smallest, largest = summaries.percentiles[:, 0], summaries.percentiles[:, -1]
     constant = smallest == largest
     status = np.full(len(summaries), "ok", dtype=object)
     values = summaries.percentiles
-    if method != "empirical":
+    if peers is not None:
+        shapes, n = summaries.parameters, summaries.n
+        rows = ~summaries.tied & ~np.isnan(shapes[:, 0]) & (n < ENOUGH_OBSERVATIONS)
+        values = values.copy()
+        values[rows] = blended_knots(n[rows], shapes[rows], values[rows], peers)
+    elif method != "empirical":
         logarithmic = method in LOGARITHMIC_METHODS
         values, valid = repaired_knots(summaries.parameters, logarithmic, smallest, largest)
         status[~valid] = "repaired"
@@ -64,6 +73,24 @@ def _knots_and_status(summaries: Summaries, method: str) -> tuple[Array, Array]:
     status[summaries.tied] = "tied"
     status[constant] = "constant"
     return values, status
+
+
+def _interval(summaries: Summaries, values: Array, peers: Peers | None) -> dict[str, Array]:
+    """Bound the true P95. A formula's bias does not shrink with n, so its curve cannot do that."""
+    through, margin, company = summaries.percentiles, summaries.margin, np.zeros(len(summaries))
+    if peers is not None:
+        through, company = values, np.nan_to_num(peers.weight(summaries.parameters[:, 1]))
+        # The margin is the sample percentile's, and the blend errs up to a tenth less.
+        margin = margin * (1 - 0.1 * np.sqrt(model_weight(summaries.n)))
+    low, high = p95_interval(Curves(through), margin, summaries.n, company)
+    low, high = np.minimum(low, values[:, P95]), np.maximum(high, values[:, P95])
+    # Equal readings say nothing about the tail until there are enough to have seen it.
+    unknown = (high - low <= 1e-9 * high) & (summaries.margin > 0.05)
+    return {
+        "p95_low": np.where(unknown, np.nan, low),
+        "p95_high": np.where(unknown, np.nan, high),
+        "interval_basis": np.where(unknown, None, interval_basis(summaries.days)),  # type: ignore[call-overload]
+    }
 
 
 def _paper_fit(summaries: Summaries) -> dict[str, Array]:

@@ -18,6 +18,11 @@ def never_decreases(values: Floats) -> Bools:
     return monotone
 
 
+def is_valid(grid_times: Floats) -> Bools:
+    """Tell which rows of times on the grid are monotone and positive."""
+    return never_decreases(grid_times) & (grid_times[:, 0] > 0)
+
+
 def formula_times(coefficients: Floats, z: Floats, logarithmic: bool) -> Floats:
     """Evaluate cubics as travel times, with no repair."""
     values = evaluate_cubics(coefficients, z)
@@ -35,7 +40,7 @@ def repaired_knots(
     """
     values = formula_times(coefficients, KNOT_Z, logarithmic)
     grid = values[:, ON_GRID]
-    valid = never_decreases(grid) & (grid[:, 0] > 0)
+    valid = is_valid(grid)
     broken = np.flatnonzero(~valid)
     grid = np.sort(grid[broken], axis=1)
     floor = np.where(grid[:, 0] < smallest[broken] / 2, smallest[broken], 0)

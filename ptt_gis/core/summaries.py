@@ -7,14 +7,18 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Array, Bools, Floats, Ints
+from .auto import tame, trimmed_shape
 from .cubics import cornish_fisher_coefficients, npt_coefficients
+from .intervals import share_margins
 from .knots import KNOTS
 from .lmoments import l_moments
 from .samples import Samples
 
 #: The outermost knots stand for the smallest and the largest observation.
 _PROBABILITIES = np.concatenate(([0], KNOTS[1:-1], [1]))
+#: The sample percentiles that a result keeps, for charts to show beside its curves.
+CHARTED = np.array([1, *range(5, 100, 5), 99]) / 100
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,14 @@ class Summaries:
     parameters: Floats
     #: Sample percentiles at the knots.
     percentiles: Floats
+    #: Sample percentiles at ``CHARTED``, wild readings and all, in single precision.
+    charted: Array
     tied: Bools
+    #: The readings that ``auto`` tamed. Only ``moments`` and ``charted`` have them in full.
+    wild: Ints
+    #: The 90% margin of the share of readings above P95, and the number of days behind it.
+    margin: Floats
+    days: Ints
 
     def __len__(self) -> int:
         return len(self.n)
@@ -46,11 +57,19 @@ class Summaries:
 def summarise(samples: Samples, method: str) -> Summaries:
     """Summarise samples of at least four positive travel times each."""
     moments = l_moments(samples)
-    if method == "cornish-fisher":
+    charted = samples.quantiles(CHARTED).astype(np.float32)
+    wild = np.zeros(len(samples), dtype=np.int64)
+    if method == "auto":
+        samples, wild = tame(samples)
+        parameters = trimmed_shape(samples)
+    elif method == "cornish-fisher":
         parameters = cornish_fisher_coefficients(samples.logarithms())
     elif method == "lmnpt-log":
         parameters = npt_coefficients(l_moments(samples.logarithms()))
     else:
         parameters = npt_coefficients(moments)
     percentiles = samples.quantiles(_PROBABILITIES)
-    return Summaries(samples.sizes, moments, parameters, percentiles, samples.mostly_tied())
+    tied, (margin, days) = samples.mostly_tied(), share_margins(samples)
+    return Summaries(
+        samples.sizes, moments, parameters, percentiles, charted, tied, wild, margin, days
+    )
