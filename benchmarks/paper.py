@@ -101,9 +101,15 @@ def sweep_of(distribution: Any, trials: int, seed: int) -> pd.DataFrame:
 def table_of(name: str, rows: pd.DataFrame) -> str:
     """Write one table in Markdown: our mean (deviation), and then the paper's mean."""
     title = f"Table {TABLES[name]}: {name}" if name in TABLES else f"{name} (no table in the paper)"
-    lines = [f"### {title}\n", "| Method | Outlier | VR % | χ² | MAPE % | RMSE | R² |", "|---" * 7 + "|"]
+    lines = [
+        f"### {title}\n",
+        "| Method | Outlier | VR % | χ² | MAPE % | RMSE | R² |",
+        "|---" * 7 + "|",
+    ]
     published = [row.split() for row in PUBLISHED.get(name, "").split(";")]
-    for index, ((method, outlier), group) in enumerate(rows.groupby(["method", "outlier"], sort=False)):
+    for index, ((method, outlier), group) in enumerate(
+        rows.groupby(["method", "outlier"], sort=False)
+    ):
         cells = []
         for position, measure in enumerate(MEASURES):
             digits = 0 if measure == "valid" else 1 if measure == "chi2" else 2
@@ -121,8 +127,8 @@ def draw_figures(folder: Path, sweeps: dict[str, pd.DataFrame], seed: int) -> No
         ideal = Samples.of([distribution.ppf((np.arange(20_000) + 0.5) / 20_000)])
         _, l2, l3, l4 = summarise(ideal, "lmnpt").moments[0]
         axes.plot(l3 / l2, l4 / l2, "os^vDP"[index], ms=5, label=name)
-    axes.set(xlim=(-0.75, 0.75), ylim=(0, 0.7))
-    axes.legend(frameon=False, fontsize=8, loc="center", ncols=2)
+    axes.set(xlim=(-0.75, 0.75), ylim=(0.05, 0.72))
+    axes.legend(frameon=False, fontsize=8, loc="upper center", ncols=4)
     figure.savefig(folder / "paper-domain.png", dpi=110)
 
     curves, sizes = (plt.subplots(2, 3, figsize=(11, 6.4), layout="constrained") for _ in range(2))
@@ -132,7 +138,12 @@ def draw_figures(folder: Path, sweeps: dict[str, pd.DataFrame], seed: int) -> No
         fitted.plot(100 * GRID, distribution.ppf(GRID), color="#c9ced4", lw=6, label="truth")
         for (method, outlier), rows in sweeps[name].groupby(["method", "outlier"], sort=False):
             label = f"{method}, {SCENARIOS[outlier]}"
-            style = {"color": METHODS[method], "ls": LINE_STYLES[outlier], "lw": 1.2, "label": label}
+            style = {
+                "color": METHODS[method],
+                "ls": LINE_STYLES[outlier],
+                "lw": 1.2,
+                "label": label,
+            }
             fitted.plot(100 * GRID, raw_curves(with_outlier(sample, outlier), method)[0], **style)
             swept.plot(rows["n"], rows["mape"], **style)
         fitted.set(title=name, xlabel="Percentile", ylabel="Travel time (s)")

@@ -28,4 +28,5 @@ def positions_in(offsets: Ints, groups: Ints) -> Ints:
 def ratio(numerator: Floats, denominator: Floats) -> Floats:
     """Divide, leaving NaN where the denominator is not positive."""
     missing = np.full(np.broadcast(numerator, denominator).shape, np.nan)
-    return np.divide(numerator, denominator, out=missing, where=denominator > 0)
+    np.divide(numerator, denominator, out=missing, where=denominator > 0)
+    return missing

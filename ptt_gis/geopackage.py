@@ -83,7 +83,9 @@ def drop_layers(database: sqlite3.Connection, layers: Sequence[str]) -> None:
         database.execute(f"DROP TABLE IF EXISTS {quoted(layer)}")
         for register, column in _REGISTERS.items():
             if register in tables:
-                database.execute(" ".join(("DELETE FROM", register, "WHERE", column, "= ?")), [layer])
+                database.execute(
+                    " ".join(("DELETE FROM", register, "WHERE", column, "= ?")), [layer]
+                )
 
 
 @contextmanager
@@ -104,7 +106,9 @@ def edited_copy(path: Path) -> Iterator[Path]:
 def _copy_database(source: Path, target: Path, shown: Path) -> None:
     def refuse_when_busy(status: int, _remaining: int, _total: int) -> None:
         if status in (5, 6):  # SQLITE_BUSY and SQLITE_LOCKED, after the usual five seconds.
-            raise OutputError(f"{shown} is locked; stop editing it in other programs and try again.")
+            raise OutputError(
+                f"{shown} is locked; stop editing it in other programs and try again."
+            )
 
     with connect(source, "ro") as reading, closing(sqlite3.connect(target)) as writing:
         reading.backup(writing, progress=refuse_when_busy)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any, TypeVar
 
 from .errors import OptionError, suggestion
@@ -39,7 +39,7 @@ _SPELLINGS = {
 UNIT_NAMES = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
 
 OBSERVATIONS, NETWORK, SELECTION, ESTIMATION = "Observations", "Network", "Selection", "Estimation"
-WORDS, TRIAL = "Words on the map", "The trial"
+TRIAL, THRESHOLDS, MAP = "The trial", "Bottlenecks", "The map"
 
 
 def option(
@@ -122,6 +122,12 @@ class Settings:
         choices=METRES_PER_SECOND,
     )
     name_column: str | None = option(NETWORK, "Road name field", "Column with the road's name.")
+    from_node_column: str | None = option(
+        NETWORK, "From-node field", "Column with the node at which a link starts."
+    )
+    to_node_column: str | None = option(
+        NETWORK, "To-node field", "Column with the node at which a link ends."
+    )
     crs: str | None = option(
         NETWORK, "Network CRS", "Coordinate system of a network that states none, as EPSG:25832."
     )
@@ -161,8 +167,11 @@ class Settings:
         "A thinner sample keeps its row and n, with empty estimates.",
         DEFAULT_MIN_OBSERVATIONS,
     )
-    title: str | None = option(WORDS, "Title", "Title of maps and charts, saved with the result.")
-    credit: str | None = option(WORDS, "Data credit", "Whose data this is, shown with the result.")
+    left_hand_traffic: bool = option(
+        MAP, "Traffic drives on the left", "Draw each direction on the left of its line.", False
+    )
+    title: str | None = option(MAP, "Title", "Title of maps and charts, saved with the result.")
+    credit: str | None = option(MAP, "Data credit", "Whose data this is, shown with the result.")
 
     def __post_init__(self) -> None:
         for each in fields(self):
@@ -211,6 +220,77 @@ class Trial:
         object.__setattr__(self, "sizes", tuple(sorted(sizes)) or (10, 20, 50, 100, 300, 1000))
         for name, least in ("reference_size", 20), ("draws", 1), ("seed", 0):
             whole_number(name, getattr(self, name), least)
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """What counts as a bottleneck."""
+
+    threshold: float = option(
+        THRESHOLDS,
+        "Planning time index from which a link is unreliable",
+        "A link is unreliable from this planning time index.",
+        2.0,
+    )
+    min_length: float = option(
+        THRESHOLDS, "Shortest stretch (m)", "Leave out stretches shorter than this, in m.", 100.0
+    )
+    min_n: int = option(
+        THRESHOLDS, "Observations needed", "A link with fewer observations is not judged.", 20
+    )
+    max_gap: float = option(
+        THRESHOLDS,
+        "Longest gap without data (m)",
+        "A stretch runs on through this many metres of links that are not judged.",
+        100.0,
+    )
+    tolerance: float = option(
+        THRESHOLDS,
+        "Distance within which ends meet (m)",
+        "Without node columns, links meet if their ends are within this many metres.",
+        5.0,
+    )
+    kind_ratio: float = option(
+        THRESHOLDS,
+        "Ratio that decides the kind",
+        "Median / free flow from here is 'slow every day'; P95 / median is 'unpredictable'.",
+        1.5,
+    )
+
+    def __post_init__(self) -> None:
+        whole_number("min_n", self.min_n, 0)
+        for name in "threshold", "min_length", "max_gap", "tolerance", "kind_ratio":
+            value = getattr(self, name)
+            least, most = (
+                int(name in ("threshold", "kind_ratio")),
+                1e3 if name == "tolerance" else 1e6,
+            )
+            if not (isinstance(value, Real) and least <= float(value) <= most):
+                raise OptionError(
+                    f"{flag(name)} must be a number from {least} to {most:,.0f}, not {value!r}."
+                )
+
+
+@dataclass(frozen=True)
+class MapOptions:
+    """How the web map opens."""
+
+    indicator: str = option(
+        MAP, "First indicator", "The indicator shown first.", "planning_time_index"
+    )
+    period: str | None = option(MAP, "First period", "The period shown first. Default: all.")
+    left_hand_traffic: bool = option(
+        MAP, "Traffic drives on the left", "Draw each direction on the left of its line.", False
+    )
+    basemap: str = option(
+        MAP,
+        "Basemap",
+        "auto (OpenStreetMap from a web server, none from disk), none, osm, grey, satellite, "
+        "or your own address with {z}, {x} and {y}.",
+        "auto",
+    )
+    title: str | None = option(MAP, "Title", "A title in place of the result's own.")
+    credit: str | None = option(MAP, "Data credit", "A data credit in place of the result's own.")
 
 
 def pick(kind: type[Options], arguments: Mapping[str, Any]) -> Options:

@@ -17,10 +17,8 @@ def explain_estimates(outcome: Outcome, wild: Ints) -> None:
     """Say which readings the curves leave out, and where the intervals had to fall back."""
     report, basis = outcome.report, outcome.columns["interval_basis"]
     if wild.any():
-        report.assume(
-            f"Wild readings are capped in the curves of {counted(np.count_nonzero(wild), 'link-period')}"
-            "; sample_mean has them in full."
-        )
+        capped = counted(np.count_nonzero(wild), "link-period")
+        report.assume(f"Wild readings are capped in {capped}; sample_mean has them in full.")
     if few := np.count_nonzero(basis == "few_days"):
         report.assume(
             f"With under {FEWEST_DAYS} days in {counted(few, 'link-period')}, their intervals "

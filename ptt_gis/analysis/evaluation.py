@@ -58,7 +58,8 @@ def evaluate_methods(
             f"its truth, and the largest has {largest}; lower --reference-size or give more data."
         )
     names = ", ".join(period.name for period in periods)
-    report.assume(f"The truth is the sample percentiles of {counted(len(references), 'link-period')} ({names}).")
+    count = counted(len(references), "link-period")
+    report.assume(f"The truth is the sample percentiles of {count} ({names}).")
     return compare_methods(references, trial, progress)
 
 
@@ -159,5 +160,7 @@ def _averages(batches: list[dict[str, Floats]]) -> dict[str, Any]:
     }
     for name, column in ("curve_error", "mape"), ("chi2", "chi2"), ("rmse", "rmse"), ("r2", "r2"):
         known = scores[column][~np.isnan(scores[column])]
-        row[name], row[f"{name}_sd"] = (known.mean(), known.std()) if len(known) else (math.nan,) * 2
+        row[name], row[f"{name}_sd"] = (
+            (known.mean(), known.std()) if len(known) else (math.nan,) * 2
+        )
     return row

@@ -98,8 +98,8 @@ class Matched:
         if self.network and not (self._link_of >= 0).any():
             raise InputError(
                 f"No link id of the observations is in the network. Observations have "
-                f"{some_of(report.unmatched_ids)}; the network's {some_of(self.network.id_columns)} "
-                f"has {some_of(self.links.ids)}. Check --link-column and --network-id-column."
+                f"{some_of(report.unmatched_ids)}; the network has {some_of(self.links.ids)} in "
+                f"{some_of(self.network.id_columns)}. Check --link-column and --network-id-column."
             )
         if (rows := int(self._counts[unmatched].sum())) > 0.1 * self._counts.sum():
             report.warn(

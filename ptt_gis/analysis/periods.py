@@ -16,7 +16,12 @@ MINUTES_A_DAY = 1440
 MINUTES_A_WEEK = 7 * MINUTES_A_DAY
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_DAY_GROUPS = {"weekdays": "mon-fri", "weekends": "sat-sun", "weekend": "sat-sun", "daily": "mon-sun"}
+_DAY_GROUPS = {
+    "weekdays": "mon-fri",
+    "weekends": "sat-sun",
+    "weekend": "sat-sun",
+    "daily": "mon-sun",
+}
 _WINDOW = re.compile(
     r"(?P<days>[a-z][a-z, -]*)?\s*(?:(\d\d?)(?::(\d\d))?\s*-\s*(\d\d?)(?::(\d\d))?)?", re.ASCII
 )
@@ -121,7 +126,7 @@ def _parse_window(window: str) -> tuple[list[int], int, int]:
     if match[2] is None:
         return days, 0, MINUTES_A_DAY
     start, end = _minute(match[2], match[3]), _minute(match[4], match[5])
-    if start == end or start == MINUTES_A_DAY:
+    if start in (end, MINUTES_A_DAY):
         raise ValueError("a window must start before 24:00 and end at another time")
     return days, start, end if end > start else end + MINUTES_A_DAY
 

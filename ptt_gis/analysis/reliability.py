@@ -133,7 +133,14 @@ def build_outcome(
     curve_of_row = np.full(len(n), -1)
     curve_of_row[rows] = np.arange(len(rows))
     outcome = Outcome(
-        links, tuple(periods), columns, fits.curves, summaries.charted, curve_of_row, settings, report
+        links,
+        tuple(periods),
+        columns,
+        fits.curves,
+        summaries.charted,
+        curve_of_row,
+        settings,
+        report,
     )
     explain_estimates(outcome, summaries.wild)
     check_plausibility(outcome, observed_free_flow)

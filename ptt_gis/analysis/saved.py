@@ -29,7 +29,7 @@ from .periods import Period
 FORMAT_VERSION = 1
 TABLES = ("ptt_run", "ptt_links", "ptt_curves")
 #: The columns of ``ptt_links``, and the field of ``Links`` that each holds.
-_LINK_TEXTS = {"link_id": "ids", "name": "names"}
+_LINK_TEXTS = {"link_id": "ids", "name": "names", "from_node": "from_nodes", "to_node": "to_nodes"}
 _LINK_NUMBERS = {"length_m": "metres", "free_flow_m_s": "free_flow_speed", "volume": "volume"}
 
 
@@ -82,7 +82,8 @@ def write_tables(
     texts = [getattr(outcome.links, name) for name in _LINK_TEXTS.values()]
     numbers = [getattr(outcome.links, name).tolist() for name in _LINK_NUMBERS.values()]
     database.executemany(
-        "INSERT INTO ptt_links VALUES (NULL, ?, ?, ?, ?, ?)", zip(*texts, *numbers, strict=True)
+        "INSERT INTO ptt_links VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
+        zip(*texts, *numbers, strict=True),
     )
 
     curve_columns = "link_id TEXT, period TEXT, seconds BLOB, sample_seconds BLOB"

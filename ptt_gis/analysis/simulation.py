@@ -18,6 +18,7 @@ DEFAULT_SEED = 1
 
 _FIRST_DAY = np.datetime64("2026-03-02T00:00:00")  # A Monday.
 _DAYS, _STEPS_A_DAY = 28, 96
+_TOWN_CENTRES = ((-71.25, -29.908), (-71.338, -29.958), (-71.262, -29.945))
 _SPEED_KMH = {"motorway": 90, "trunk": 70, "primary": 50, "secondary": 40}
 
 
@@ -53,7 +54,9 @@ def roads_path() -> Path:
 def write_observations(path: Path, seed: int = DEFAULT_SEED) -> None:
     """Write four weeks of simulated 15-minute readings as CSV."""
     features = json.loads(roads_path().read_text(encoding="utf-8"))["features"]
-    roads = [feature["properties"] for feature in features]
+    roads = [
+        {**each["properties"], "start": each["geometry"]["coordinates"][0]} for each in features
+    ]
     link, step, seconds = simulate(roads, np.random.default_rng(seed))
     ids = np.array([road["link_id"] for road in roads], dtype=object)
     times = _FIRST_DAY + np.arange(_DAYS * _STEPS_A_DAY) * np.timedelta64(15, "m")
@@ -79,13 +82,17 @@ def simulate(roads: list[dict[str, Any]], random: np.random.Generator) -> tuple[
 
     # Everyday congestion and noise are alike along a road, and vary from day to day.
     _, road = np.unique([road["name"] or road["link_id"] for road in roads], return_inverse=True)
-    sensitivity = random.uniform(0.05, 0.42, road.max() + 1)[road, None]
+    starts = np.array([road["start"] for road in roads])
+    central = sum(_bump(np.hypot(*(starts - centre).T), 0, 0.013) for centre in _TOWN_CENTRES)
+    sensitivity = (random.uniform(0.4, 1, road.max() + 1)[road] * (0.3 + 0.8 * central))[:, None]
     daily = random.lognormal(0, 0.25, (road.max() + 1, _DAYS))[road][:, day]
     slowdown = 1 + sensitivity * demand * daily
     for planted in PLANTED:
         happens = (random.random(_DAYS) < planted.frequency)[day] & (weekend == planted.on_weekends)
         severity = random.lognormal(0, 0.15, _DAYS)[day]
-        shape = np.minimum(1.6 * _bump(hour, planted.peak_hour, 2.5 if planted.on_weekends else 1.2), 1)
+        shape = np.minimum(
+            1.6 * _bump(hour, planted.peak_hour, 2.5 if planted.on_weekends else 1.2), 1
+        )
         queue = planted.queue_metres * happens * severity * shape
         _add_queue(slowdown, roads, kmh, planted.head, queue, planted.queue_kmh)
     for _ in range(12):
@@ -99,10 +106,10 @@ def simulate(roads: list[dict[str, Any]], random: np.random.Generator) -> tuple[
     queued = (slowdown > 2.5).mean(axis=1) > 0.01
     chance = np.where(queued, 1, coverage)[:, None] * (0.12 + 0.5 * np.minimum(demand, 1))
     link, step = np.nonzero(random.random(slowdown.shape) < chance)
-    noise = random.lognormal(0, 0.05 + 0.12 * np.exp(-metres[link] / 60))
+    noise = random.lognormal(0, 0.06 + 0.04 * np.exp(-metres[link] / 60))
     seconds = metres[link] / kmh[link] * 3.6 * slowdown[link, step] * noise
     fault = random.random(len(seconds))
-    seconds *= np.where(fault < 0.001, random.uniform(4, 30, len(seconds)), 1)
+    seconds *= np.where(fault < 0.0005, random.uniform(4, 30, len(seconds)), 1)
     return link, step, np.where(fault > 0.9995, 0, seconds)
 
 
@@ -125,7 +132,12 @@ def queue_links(roads: list[dict[str, Any]], head: str, metres: float) -> list[i
 
 
 def _add_queue(
-    slowdown: Floats, roads: list[dict[str, Any]], kmh: Floats, head: str, queue: Floats, crawl: float
+    slowdown: Floats,
+    roads: list[dict[str, Any]],
+    kmh: Floats,
+    head: str,
+    queue: Floats,
+    crawl: float,
 ) -> None:
     downstream = 0.0
     for link in queue_links(roads, head, queue.max()):

@@ -62,5 +62,7 @@ def run_evaluation(
     """Do the work of ``evaluate``."""
     import pandas as pd
 
-    rows = evaluate_methods(inputs.tables, inputs.features, settings, trial, inputs.report, progress)
+    rows = evaluate_methods(
+        inputs.tables, inputs.features, settings, trial, inputs.report, progress
+    )
     return pd.DataFrame(rows).astype({"n": "Int64"})

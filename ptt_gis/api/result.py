@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..analysis.bottlenecks import find_bottlenecks
 from ..analysis.outcome import Outcome
 from ..core.curve import Curve
 from ..display.qml import result_style
@@ -14,11 +15,12 @@ from ..errors import InputError, counted
 from ..geo.roads import Roads, result_layer
 from ..geo.writers import FLAT_SUFFIXES, write_flat
 from ..inputs.report import Report
-from ..settings import Settings
+from ..settings import MapOptions, Settings, Thresholds, pick
 from ..staging import output_path
 from .sources import PathName
 
 if TYPE_CHECKING:
+    import folium
     import geopandas as gpd
     import pandas as pd
     from matplotlib.figure import Figure
@@ -75,6 +77,48 @@ class Result:
         outcome = self._outcome
         return outcome.curve(outcome.link_index(link_id), outcome.period_index(period))
 
+    def bottlenecks(
+        self,
+        period: str | None = None,
+        *,
+        threshold: float = Thresholds.threshold,
+        min_length: float = Thresholds.min_length,
+        min_n: int = Thresholds.min_n,
+        max_gap: float = Thresholds.max_gap,
+        tolerance: float = Thresholds.tolerance,
+        kind_ratio: float = Thresholds.kind_ratio,
+    ) -> gpd.GeoDataFrame:
+        """Rank the unreliable stretches of one period, or each at its worst if none is named.
+
+        The keywords are the options of ``ptt-gis bottlenecks``; lengths are in metres. Without
+        geometry the answer is a plain DataFrame.
+        """
+        from ..geo.layers import layer_frame
+        from ..geo.stretches import bottleneck_layer
+
+        stretches = find_bottlenecks(self._outcome, period, pick(Thresholds, locals()))
+        frame = layer_frame(bottleneck_layer(stretches, self._roads))
+        frame["links"] = [stretch.links for stretch in stretches]
+        return frame
+
+    def explore(
+        self,
+        indicator: str = MapOptions.indicator,
+        period: str | None = None,
+        *,
+        left_hand_traffic: bool = False,
+        basemap: str = MapOptions.basemap,
+        title: str | None = None,
+        credit: str | None = None,
+    ) -> folium.Map:
+        """Return the web map as a ``folium.Map``, to which you can add layers of your own.
+
+        The arguments are the options of ``ptt-gis map``.
+        """
+        from ..geo.webmap import folium_map
+
+        return folium_map(self._outcome, pick(MapOptions, locals()))
+
     def plot(self, link_id: object = None, periods: str | Iterable[str] | None = None) -> Figure:
         """Draw a link's curves over its sample percentiles, with periods side by side.
 
@@ -90,7 +134,7 @@ class Result:
         return charts.link_chart(outcome, outcome.link_index(link_id), chosen)
 
     def save(self, path: PathName) -> Path:
-        """Write ``.gpkg``, ``.shp``, ``.geojson``, ``.parquet`` or ``.csv``, or the map as ``.html``.
+        """Write .gpkg, .shp, .geojson, .parquet or .csv, or the map as .html.
 
         Only a GeoPackage holds the curves, and so only that can be loaded again.
         """
@@ -99,6 +143,10 @@ class Result:
             from ..geo.package import save_result
 
             save_result(outcome, self._roads, target)
+        elif target.suffix.lower() == ".html":
+            from ..geo.webmap import save_page
+
+            save_page(outcome, MapOptions(), Thresholds(), target)
         else:
             style = result_style(outcome, all_periods=True, short_names=True)
             write_flat(result_layer(outcome, self._roads), target, outcome.indicators, style)

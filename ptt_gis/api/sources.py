@@ -46,7 +46,9 @@ class Inputs:
 
 def _listed(observations: Sources) -> list[object]:
     single = isinstance(observations, str | dict) or hasattr(observations, "shape")
-    return list(observations) if isinstance(observations, Iterable) and not single else [observations]
+    return (
+        list(observations) if isinstance(observations, Iterable) and not single else [observations]
+    )
 
 
 def _frame_table(source: object) -> Table:

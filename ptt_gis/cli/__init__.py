@@ -12,10 +12,19 @@ import typer
 from .. import __version__
 from ..errors import DataWarning, PttError
 from . import analyses, evaluation, views
+from .options import Command
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (analyses.demo, analyses.analyze, views.plot, evaluation.evaluate):
-    app.command()(command)
+COMMANDS: dict[str, Command] = {
+    "demo": analyses.demo,
+    "analyze": analyses.analyze,
+    "map": views.web_map,
+    "bottlenecks": views.bottlenecks,
+    "plot": views.plot,
+    "evaluate": evaluation.evaluate,
+}
+for name, command in COMMANDS.items():
+    app.command(name)(command)
 
 
 def _print_version(asked: bool) -> None:

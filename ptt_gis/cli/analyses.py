@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..errors import OutputError
-from ..settings import Settings
+from ..settings import Settings, Thresholds
 from ..staging import output_path
 from .options import NetworkFile, ObservationFiles, with_options
 
@@ -54,8 +54,9 @@ def demo(
 
 
 def _run(files: list[Path], network: Path | None, settings: Settings, targets: list[Path]) -> None:
+    from ..analysis.bottlenecks import find_bottlenecks
     from ..api.functions import run_analysis
-    from ..display.words import least_reliable
+    from ..display.words import least_reliable, ranked_bottlenecks
     from .console import print_lines, print_table, print_written, shown_progress
 
     with shown_progress() as progress:
@@ -65,4 +66,7 @@ def _run(files: list[Path], network: Path | None, settings: Settings, targets: l
             result.save(target)
     print_lines(result.report.lines())
     print_table("Least reliable links, by planning time index", least_reliable(result._outcome))
+    if network:
+        worst = find_bottlenecks(result._outcome, None, Thresholds())[:5]
+        print_table("Worst bottlenecks", ranked_bottlenecks(worst), text_columns=3)
     print_written(targets)

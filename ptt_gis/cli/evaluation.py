@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 UNUSED_OPTIONS = (
     *("method", "percentiles", "min_observations", "title", "credit", "name_column"),
     *("volume_column", "free_flow_speed_column", "free_flow_speed_unit"),
+    *("from_node_column", "to_node_column", "left_hand_traffic"),
 )
 _TITLES = {
     "none": "Mean error of P95 (share of fits that needed repair)",
@@ -73,5 +74,7 @@ def _advice(table: pd.DataFrame) -> list[tuple[str, str]]:
     for limit in 0.2, 0.1, 0.05:
         enough = errors["n"][errors["p95_error"] <= limit]
         needed = f"{enough.min()}" if len(enough) else f"over {errors['n'].max()}"
-        lines.append(("You need", f"{needed} observations for a mean P95 error within {limit:.0%}."))
+        lines.append(
+            ("You need", f"{needed} observations for a mean P95 error within {limit:.0%}.")
+        )
     return [*lines, ("", "That is a link and period, spread over many days; one day's say less.")]

@@ -19,9 +19,12 @@ ObservationFiles = Annotated[
     list[Path], typer.Argument(help="Files or folders of observations.", show_default=False)
 ]
 NetworkFile = Annotated[
-    Path | None, typer.Option(help="The road network: a shapefile or anything else that GDAL reads.")
+    Path | None,
+    typer.Option(help="The road network: a shapefile or anything else that GDAL reads."),
 ]
-ResultFile = Annotated[Path, typer.Argument(help="A GeoPackage from 'analyze'.", show_default=False)]
+ResultFile = Annotated[
+    Path, typer.Argument(help="A GeoPackage from 'analyze'.", show_default=False)
+]
 
 
 def with_options(*, without: tuple[str, ...] = ()) -> Callable[[Command], Command]:
@@ -29,7 +32,9 @@ def with_options(*, without: tuple[str, ...] = ()) -> Callable[[Command], Comman
 
     def decorate(command: Command) -> Command:
         parameters = inspect.signature(command, eval_str=True).parameters.values()
-        kinds: dict[str, Any] = {p.name: p.annotation for p in parameters if is_dataclass(p.annotation)}
+        kinds: dict[str, Any] = {
+            p.name: p.annotation for p in parameters if is_dataclass(p.annotation)
+        }
         options = {
             name: [each for each in fields(kind) if each.name not in without]
             for name, kind in kinds.items()

@@ -7,8 +7,73 @@ from typing import Annotated
 
 import typer
 
+from ..settings import MapOptions, Thresholds
 from ..staging import output_path, staged
-from .options import ResultFile
+from .options import ResultFile, with_options
+
+
+@with_options()
+def web_map(
+    result: ResultFile,
+    output: Annotated[Path, typer.Option("--output", "-o", help="A .html file.")],
+    options: MapOptions,
+    thresholds: Thresholds,
+) -> None:
+    """Write the web map: one file that opens from disk, with no network."""
+    from ..api.functions import load
+    from ..geo.webmap import save_page
+    from .console import print_written
+
+    target = output_path(output, [".html"])
+    save_page(load(result)._outcome, options, thresholds, target)
+    print_written([target])
+
+
+@with_options()
+def bottlenecks(
+    result: ResultFile,
+    thresholds: Thresholds,
+    period: Annotated[
+        str | None, typer.Option(help="The period. Default: each stretch at its worst.")
+    ] = None,
+    top: Annotated[int, typer.Option(min=1, help="How many to print. A file gets all.")] = 10,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="A .gpkg, .shp, .geojson or .csv file.")
+    ] = None,
+) -> None:
+    """Rank the stretches of road where travel is slowest or least predictable."""
+    from ..analysis.bottlenecks import FIELDS, SCORE_MEANINGS, find_bottlenecks
+    from ..api.functions import load
+    from ..display.qml import bottleneck_style
+    from ..display.words import ranked_bottlenecks
+    from ..geo.package import save_bottlenecks
+    from ..geo.stretches import bottleneck_layer
+    from ..geo.writers import FLAT_SUFFIXES, write_flat
+    from .console import print_lines, print_table, print_written
+
+    target = output and output_path(output, (".gpkg", *FLAT_SUFFIXES))
+    loaded = load(result)
+    stretches = find_bottlenecks(loaded._outcome, period, thresholds)
+    print_lines(
+        ("Result", text) for text in (loaded.settings.title, loaded.settings.credit) if text
+    )
+    if stretches:
+        print_lines([("Score", SCORE_MEANINGS[stretches[0].score_unit])])
+        heading = f"Bottlenecks ({min(top, len(stretches))} of {len(stretches):,})"
+        print_table(heading, ranked_bottlenecks(stretches[:top]), text_columns=3)
+    else:
+        print("No stretch passes the thresholds; try a lower --threshold, --min-length or --min-n.")
+    if target:
+        layer, is_package = (
+            bottleneck_layer(stretches, loaded._roads),
+            target.suffix.lower() == ".gpkg",
+        )
+        style = bottleneck_style(loaded.settings.left_hand_traffic, short_names=not is_package)
+        if is_package:
+            save_bottlenecks(layer, style, target)
+        else:
+            write_flat(layer, target, FIELDS, style)
+        print_written([target])
 
 
 def plot(

@@ -18,5 +18,6 @@ def curve_errors(estimate: Floats, truth: Floats) -> dict[str, Floats]:
         "chi2": (error**2 / truth).sum(axis=1),
         "mape": (np.abs(error) / truth).mean(axis=1),
         "rmse": np.sqrt(mean_square),
-        "r2": 1 - ratio(mean_square, np.where(np.ptp(estimate, axis=1) > 0, estimate.var(axis=1), 0)),
+        "r2": 1
+        - ratio(mean_square, np.where(np.ptp(estimate, axis=1) > 0, estimate.var(axis=1), 0)),
     }

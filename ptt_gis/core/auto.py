@@ -23,13 +23,13 @@ WILD_FACTOR = 3
 #: Samples are peers if their spreads differ by less than this factor.
 PEER_FACTOR = 6
 #: The peers count as this many observations, for the spread and for the shape.
-SPREAD_STRENGTH, SHAPE_STRENGTH = 15, 60
+SPREAD_STRENGTH, SHAPE_STRENGTH = 16, 55
 #: The model's weight against the sample percentiles falls to nothing at this n ...
 ENOUGH_OBSERVATIONS = 300
 #: ... and halves at this L-skewness, a sign of two humps that no cubic follows.
 HALF_WEIGHT_SKEWNESS = 0.45
 #: In standard errors: how far peers may move a spread, and how far the model may widen a curve.
-MOST_PULL, MOST_WIDENING = 2.0, 0.8
+MOST_PULL, MOST_WIDENING = 1.5, 0.8
 #: Lognormal samples that join every group of peers, so that a lone sample has some too.
 IMAGINARY_PEERS = 2
 
@@ -41,7 +41,9 @@ _LOG_SPREADS = np.arange(-20, 6, _BIN)
 def tame(samples: Samples) -> tuple[Samples, Ints]:
     """Lower each wild reading to its sample's slowest ordinary one. Return their counts too."""
     last = samples.sizes - 1
-    limit = WILD_FACTOR * samples.at_rank(last - (samples.sizes + 99) // 100)
+    # One in a hundred, and a second as soon as P95 no longer rests on it.
+    suspects = np.maximum((samples.sizes + 99) // 100, 1 + (samples.sizes > 40))
+    limit = WILD_FACTOR * samples.at_rank(last - suspects)
     if not (samples.at_rank(last) > limit).any():
         return samples, np.zeros(len(samples), dtype=np.int64)
     wild = np.flatnonzero(samples.values > samples.spread(limit))
@@ -53,7 +55,7 @@ def tame(samples: Samples) -> tuple[Samples, Ints]:
 
 
 def trimmed_shape(samples: Samples) -> Floats:
-    """Return (l1, log l2, τ3, τ4) of the log times, trimmed (1, 1). NaN where there is no spread."""
+    """Return (l1, log l2, τ3, τ4) of the log times, trimmed (1, 1). NaN without spread."""
     enough = samples.sizes >= _FEWEST_FOR_MODEL
     moments = np.zeros((len(samples), 4))
     moments[enough] = l_moments(samples.select(enough).logarithms(), trim=1)
@@ -83,7 +85,7 @@ def _closeness() -> Floats:
 
 @dataclass(frozen=True)
 class Peers:
-    """For each spread on a fine scale: the weight of its peers, and their weighted sums of shape."""
+    """For each spread on a fine scale: the weight of its peers, and their sums of shape."""
 
     sums: Floats
 

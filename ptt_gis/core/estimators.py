@@ -53,7 +53,9 @@ def estimate(summaries: Summaries, method: str) -> Fits:
     return Fits(Curves(values, method in LOGARITHMIC_METHODS), facts)
 
 
-def _knots_and_status(summaries: Summaries, method: str, peers: Peers | None) -> tuple[Array, Array]:
+def _knots_and_status(
+    summaries: Summaries, method: str, peers: Peers | None
+) -> tuple[Array, Array]:
     smallest, largest = summaries.percentiles[:, 0], summaries.percentiles[:, -1]
     constant = smallest == largest
     status = np.full(len(summaries), "ok", dtype=object)
@@ -83,6 +85,9 @@ def _interval(summaries: Summaries, values: Array, peers: Peers | None) -> dict[
         # The margin is the sample percentile's, and the blend errs up to a tenth less.
         margin = margin * (1 - 0.1 * np.sqrt(model_weight(summaries.n)))
     low, high = p95_interval(Curves(through), margin, summaries.n, company)
+    # A narrow margin falls between knots, where only the readings know of steps from rounding.
+    narrow = summaries.margin < 0.025
+    low[narrow], high[narrow] = summaries.bounds[narrow].T
     low, high = np.minimum(low, values[:, P95]), np.maximum(high, values[:, P95])
     # Equal readings say nothing about the tail until there are enough to have seen it.
     unknown = (high - low <= 1e-9 * high) & (summaries.margin > 0.05)

@@ -65,20 +65,32 @@ def _count_by_day(samples: Samples, days: Ints, chosen: Ints) -> tuple[Ints, Int
     return used // span, readings[used], np.bincount(cells[chosen], minlength=len(readings))[used]
 
 
+def bounding_percentiles(samples: Samples, margin: Floats) -> Floats:
+    """Return each sample's percentiles at 0.95 − margin and 0.95 + margin."""
+    return samples.quantiles(np.clip(0.95 + margin[:, None] * [-1, 1], 0, 1))
+
+
 def p95_interval(curves: Curves, margin: Floats, n: Ints, peers: Floats) -> tuple[Floats, Floats]:
     """Return the lower and upper end for each curve. ``peers`` samples helped to shape it."""
     rows = np.arange(len(curves))
     p50, p95 = curves.percentile(50), curves.percentile(95)
     low = curves.quantile(rows, np.maximum(0.95 - margin, 0.5))
     high = curves.quantile(rows, np.minimum(0.95 + margin, 0.99))
-    # A thin sample has not seen its tail, so go on at the slope that it shows from P50 to P95.
+    # As the margin nears 0.05 it runs off the data, so go on at the slope from P50 to P95.
     # That slope is itself unsure in a small sample, the more so the fewer peers back it.
-    steps = np.minimum(margin, 0.5) / _DENSITY_AT_Z95 * (1 + (_SLOPE_DOUBT + _LONE_DOUBT / (1 + peers)) / n)
+    steps = (
+        np.minimum(margin, 0.5)
+        / _DENSITY_AT_Z95
+        * (1 + (_SLOPE_DOUBT + _LONE_DOUBT / (1 + peers)) / n)
+    )
+    steps *= np.clip((margin - 0.03) / 0.02, 0, 1)
     onward = p95 * np.minimum(p95 / p50, 1e6) ** (steps / _Z95)
     return low, np.maximum(high, onward)
 
 
 def interval_basis(days: Ints) -> Array:
     """Return the name of what each interval rests on."""
-    names: Array = np.array(list(BASES), dtype=object)[np.select([days == 0, days < FEWEST_DAYS], [2, 1])]
+    names: Array = np.array(list(BASES), dtype=object)[
+        np.select([days == 0, days < FEWEST_DAYS], [2, 1])
+    ]
     return names

@@ -54,7 +54,7 @@ class Samples:
 
     def at_rank(self, ranks: Ints | int) -> Floats:
         """Return one order statistic of each sample; rank 0 is the smallest."""
-        return self.values[self.offsets[:-1] + ranks]
+        return np.take(self.values, self.offsets[:-1] + ranks)
 
     def select(self, chosen: Bools) -> Samples:
         """Keep the chosen samples."""

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array, Bools, Floats, Ints
 from .auto import tame, trimmed_shape
 from .cubics import cornish_fisher_coefficients, npt_coefficients
-from .intervals import share_margins
+from .intervals import bounding_percentiles, share_margins
 from .knots import KNOTS
 from .lmoments import l_moments
 from .samples import Samples
@@ -40,6 +40,8 @@ class Summaries:
     #: The 90% margin of the share of readings above P95, and the number of days behind it.
     margin: Floats
     days: Ints
+    #: The sample percentiles at the ends of that margin.
+    bounds: Floats
 
     def __len__(self) -> int:
         return len(self.n)
@@ -70,6 +72,7 @@ def summarise(samples: Samples, method: str) -> Summaries:
         parameters = npt_coefficients(moments)
     percentiles = samples.quantiles(_PROBABILITIES)
     tied, (margin, days) = samples.mostly_tied(), share_margins(samples)
+    bounds = bounding_percentiles(samples, margin)
     return Summaries(
-        samples.sizes, moments, parameters, percentiles, charted, tied, wild, margin, days
+        samples.sizes, moments, parameters, percentiles, charted, tied, wild, margin, days, bounds
     )

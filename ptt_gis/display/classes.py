@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 from ..core.indicators import BY_NAME, Indicator
 from ..errors import OptionError
@@ -14,6 +15,8 @@ MAPPED = {name: indicator for name, indicator in BY_NAME.items() if indicator.br
 #: the warm ones darken step by step, and lines widen too, so the order also survives grey print.
 COLOURS = ("#8fbcd4", "#f5c542", "#ec8324", "#c62d26", "#560d47")
 WIDTHS = (1.5, 1.9, 2.4, 3.0, 3.6)
+#: For bottlenecks that are slow every day, unpredictable, and both.
+KIND_COLOURS = ("#1f5f8b", "#d9730d", "#560d47")
 NO_DATA_COLOUR, NO_DATA_WIDTH, NO_DATA_LABEL = "#8a8f94", 1.2, "No data, or too little"
 
 
@@ -43,7 +46,7 @@ def classes_of(indicator: Indicator) -> list[MapClass]:
     ['under 1.1', '1.1 to 1.25']
     """
     limits = [None, *indicator.breaks, None]
-    ranges = list(zip(limits, limits[1:], strict=False))[:: 1 if indicator.high_is_bad else -1]
+    ranges = list(pairwise(limits))[:: 1 if indicator.high_is_bad else -1]
     return [
         MapClass(low, high, _label(low, high), colour, width)
         for (low, high), colour, width in zip(ranges, COLOURS, WIDTHS, strict=True)

@@ -9,9 +9,11 @@ from html import escape
 from itertools import count
 
 from .. import geopackage
+from ..analysis.bottlenecks import FIELDS, KINDS
 from ..analysis.outcome import Outcome
 from .classes import (
     DEFAULT_INDICATOR,
+    KIND_COLOURS,
     MAPPED,
     NO_DATA_COLOUR,
     NO_DATA_LABEL,
@@ -41,7 +43,9 @@ class Rule:
 
 def result_style(outcome: Outcome, *, all_periods: bool, short_names: bool = False) -> str:
     """Style links by planning time index. A layer of ``all_periods`` shows one at a time."""
-    fields = {each.name: each.short_name if short_names else each.name for each in outcome.indicators}
+    fields = {
+        each.name: each.short_name if short_names else each.name for each in outcome.indicators
+    }
     shown, field = MAPPED[DEFAULT_INDICATOR], geopackage.quoted(fields[DEFAULT_INDICATOR])
     rules = [Rule(NO_DATA_LABEL, f"{field} IS NULL", NO_DATA_COLOUR, NO_DATA_WIDTH, dashed=True)]
     for each in classes_of(shown):
@@ -54,17 +58,29 @@ def result_style(outcome: Outcome, *, all_periods: bool, short_names: bool = Fal
         names.insert(0, names.pop(outcome.period_index(None)))
         groups = {f"{name}: {shown.title}": f"\"period\" = '{name}'" for name in names}
     aliases = {fields[each.name]: each.title for each in outcome.indicators}
-    return line_style(groups, rules, aliases)
+    return line_style(groups, rules, aliases, outcome.settings.left_hand_traffic)
 
 
-def line_style(groups: Mapping[str, str], rules: Sequence[Rule], aliases: Mapping[str, str]) -> str:
+def bottleneck_style(left_hand_traffic: bool, *, short_names: bool = False) -> str:
+    """Style stretches by their kind, as broad bands."""
+    rules = [
+        Rule(kind.capitalize(), f"\"kind\" = '{kind}'", colour, 6)
+        for kind, colour in zip(KINDS, KIND_COLOURS, strict=True)
+    ]
+    aliases = {each.short_name if short_names else each.name: each.title for each in FIELDS}
+    return line_style({"Bottlenecks": ""}, rules, aliases, left_hand_traffic)
+
+
+def line_style(
+    groups: Mapping[str, str], rules: Sequence[Rule], aliases: Mapping[str, str], left: bool
+) -> str:
     """Repeat the rules under each group's label and filter, with only the first switched on."""
     branches, symbols, keys = [], [], count()
     for position, (label, expression) in enumerate(groups.items()):
         leaves = []
         for level, rule in enumerate(rules):
             name = next(keys)
-            symbols.append(_symbol(name, rule, level))
+            symbols.append(_symbol(name, rule, level, left))
             leaves.append(
                 _tag("rule", key=f"r{name}", symbol=name, label=rule.label, filter=rule.expression)
             )
@@ -94,7 +110,7 @@ def store_style(database: sqlite3.Connection, layer: str, style: str, descriptio
     )
 
 
-def _symbol(name: int, rule: Rule, level: int) -> str:
+def _symbol(name: int, rule: Rule, level: int, left: bool) -> str:
     width = rule.width * _MILLIMETRES_A_PIXEL
     red, green, blue = bytes.fromhex(rule.colour[1:])
     options = {
@@ -104,8 +120,8 @@ def _symbol(name: int, rule: Rule, level: int) -> str:
         "line_style": "dash" if rule.dashed else "solid",
         "capstyle": "round",
         "joinstyle": "round",
-        # To the right of travel, so that both directions of a road show.
-        "offset": f"{width / 2 + 0.1:.2f}",
+        # To the driving side, so that both directions of a road show.
+        "offset": f"{(width / 2 + 0.1) * (-1 if left else 1):.2f}",
         "offset_unit": "MM",
     }
     values = (_tag("Option", name=k, value=v, type="QString") for k, v in options.items())

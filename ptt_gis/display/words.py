@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+from ..analysis.bottlenecks import Stretch
 from ..analysis.outcome import Outcome
 
 
@@ -37,3 +40,20 @@ def least_reliable(outcome: Outcome, count: int = 5) -> list[tuple[str, ...]]:
         for row in outcome.least_reliable(count).tolist()
     ]
     return [("Link", "Period", "n", "Median", "P95", "PTI"), *rows] if rows else []
+
+
+def ranked_bottlenecks(stretches: Sequence[Stretch]) -> list[tuple[str, ...]]:
+    """Tabulate stretches."""
+    rows = [
+        (
+            f"{each.rank}. {each.name}{' (check the data)' if each.warning else ''}",
+            each.kind,
+            each.worst_period,
+            f"{each.length_m / 1000:.1f} km" if each.length_m > 0 else "",
+            f"{each.score:,.1f}",
+        )
+        for each in stretches
+    ]
+    if not rows:
+        return []
+    return [("Stretch", "Kind", "Worst in", "Length", stretches[0].score_unit), *rows]

@@ -15,7 +15,7 @@ from ..analysis.outcome import Outcome
 from ..core.cubics import validity_outline
 from ..core.knots import GRID
 from ..core.summaries import CHARTED
-from ..display.words import duration, link_title
+from ..display.words import link_title
 
 BLUE, RED, AMBER, GREY = "#1f5f8b", "#c62d26", "#f5c542", "#5b6470"
 _MOST_POINTS = 20_000
@@ -29,7 +29,9 @@ def link_chart(outcome: Outcome, link: int, periods: Sequence[int]) -> Figure:
     figure, grid = plt.subplots(
         rows, columns, figsize=size, sharey=True, squeeze=False, layout="constrained"
     )
-    tops = [_draw_period(axes, outcome, link, p) for axes, p in zip(grid.flat, periods, strict=False)]
+    tops = [
+        _draw_period(axes, outcome, link, p) for axes, p in zip(grid.flat, periods, strict=False)
+    ]
     for axes in grid.flat[len(periods) :]:
         axes.remove()
     grid[0, 0].set_ylim(0, 1.08 * max(tops) or 1)
@@ -63,14 +65,17 @@ def _draw_period(axes: Axes, outcome: Outcome, link: int, period: int) -> float:
     times = outcome.curve(link, period).quantile(GRID)
     sample, mean, p95 = outcome.charted[outcome.curve_of_row[row]], value["mean"], value["p95"]
     axes.plot(100 * GRID, times, color=BLUE, lw=2, label=f"Curve ({outcome.settings.method})")
-    axes.plot(100 * CHARTED, sample, "o", ms=3.5, mfc="white", mec="black", label="Sample percentiles")
+    axes.plot(
+        100 * CHARTED, sample, "o", ms=3.5, mfc="white", mec="black", label="Sample percentiles"
+    )
     axes.axhspan(mean, p95, color=AMBER, alpha=0.22, lw=0, label="Buffer time")
     axes.axhline(mean, color=GREY, lw=1, ls="--", label="Mean")
     if np.isfinite(value["free_flow"]):
         axes.axhline(value["free_flow"], color=GREY, lw=1, ls=":", label="Free flow")
     margins = np.nan_to_num([[p95 - value["p95_low"]], [value["p95_high"] - p95]])
     axes.errorbar(95, p95, margins, fmt="o", color=RED, capsize=3, label="P95, 90% interval")
-    words = f"P95 {duration(p95)}\nmean {duration(mean)}\nbuffer {duration(value['buffer_time'])}"
+    figures = {"P95": p95, "mean": mean, "buffer": value["buffer_time"]}
+    words = "\n".join(f"{name} {time:,.{int(p95 < 30)}f} s" for name, time in figures.items())
     axes.text(0.03, 0.97, words, transform=axes.transAxes, va="top", fontsize=9)
     return float(min(max(times[-1], sample[-1], p95 + margins[1, 0]), 2 * p95))
 

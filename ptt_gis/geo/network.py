@@ -73,7 +73,7 @@ class NetworkSource:
         merged = shapes[network.first_features]
         for link in np.flatnonzero(np.diff(network.offsets) > 1):
             members = network.features[network.offsets[link] : network.offsets[link + 1]]
-            if len(parts := _line_parts(shapes[members])[0]):
+            if len(parts := line_parts(shapes[members])[0]):
                 merged[link] = shapely.multilinestrings(parts)
         return Roads(attributes, shapely.to_wkb(merged, flavor="iso"), self._shapes.crs)
 
@@ -134,12 +134,16 @@ def split_geometry(frame: pd.DataFrame) -> tuple[pd.DataFrame, gpd.GeoSeries | N
     return attributes, None if shapes is None or shapes.isna().all() else shapes
 
 
-def _with_crs(shapes: gpd.GeoSeries, name: str, settings: Settings, report: Report) -> gpd.GeoSeries:
+def _with_crs(
+    shapes: gpd.GeoSeries, name: str, settings: Settings, report: Report
+) -> gpd.GeoSeries:
     if settings.crs:
         try:
             crs = CRS.from_user_input(settings.crs)
         except ProjError:
-            raise OptionError(f"--crs {settings.crs!r} is unknown; write it as EPSG:25832.") from None
+            raise OptionError(
+                f"--crs {settings.crs!r} is unknown; write it as EPSG:25832."
+            ) from None
         if shapes.crs is not None and not crs.equals(shapes.crs, ignore_axis_order=True):
             report.assume(f"The network is in {crs.name} as given, not {shapes.crs.name}.")
         shapes = shapes.set_crs(crs, allow_override=True)
@@ -166,7 +170,7 @@ def lines_of(shapes: gpd.GeoSeries | None, count: int) -> Lines:
     """Return the line parts of geometries in longitude and latitude. Anything else is left out."""
     if shapes is None:
         return Lines.of([[]] * count)
-    parts, owner = _line_parts(shapes.to_crs(4326).to_numpy())
+    parts, owner = line_parts(shapes.to_crs(4326).to_numpy())
     points, part = shapely.get_coordinates(parts, return_index=True)
     broken = ~(np.abs(points) <= (360, 90)).all(axis=1)
     sound = ~np.isin(owner, owner[part[broken]])
@@ -175,7 +179,7 @@ def lines_of(shapes: gpd.GeoSeries | None, count: int) -> Lines:
     return Lines(points[sound[part]], offsets_of(sizes), offsets_of(per_line))
 
 
-def _line_parts(shapes: Array) -> tuple[Array, Array]:
+def line_parts(shapes: Array) -> tuple[Array, Array]:
     """Return all simple lines within geometries, and the geometry that each belongs to."""
     parts, owner = shapely.get_parts(shapes, return_index=True)
     while np.isin(shapely.get_type_id(parts), _COLLECTIONS).any():

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sqlite3
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -11,14 +13,21 @@ import shapely
 
 from .. import geopackage
 from ..analysis import saved
+from ..analysis.bottlenecks import FIELDS, find_bottlenecks
 from ..analysis.outcome import Outcome
-from ..display.qml import result_style, store_style
+from ..display.qml import bottleneck_style, result_style, store_style
+from ..errors import OutputError
 from ..inputs.lines import Lines
+from ..settings import Thresholds
 from ..staging import write_errors
 from .frames import arrow_column
 from .layers import write_layer
 from .network import lines_of, read_layer, split_geometry
 from .roads import Layer, Roads, result_layer
+from .stretches import bottleneck_layer
+
+#: Version 1.2 opens without a warning in the older GDAL of long-term QGIS releases.
+_VERSION = {"VERSION": "1.2"}
 
 
 def write_package(path: Path, layers: Mapping[str, tuple[Layer, str]], outcome: Outcome) -> None:
@@ -31,8 +40,7 @@ def write_package(path: Path, layers: Mapping[str, tuple[Layer, str]], outcome: 
             with geopackage.connect(draft) as database:
                 geopackage.drop_layers(database, replaced)
         for name, (layer, _) in layers.items():
-            # Version 1.2 opens without a warning in the older GDAL of long-term QGIS releases.
-            options = {"dataset_options": {"VERSION": "1.2"}, "layer_options": {"DESCRIPTION": words}}
+            options = {"dataset_options": _VERSION, "layer_options": {"DESCRIPTION": words}}
             write_layer(layer, draft, "GPKG", name, **options)
         with geopackage.connect(draft) as database:
             others = [name for name in layers if name not in outcome.period_names]
@@ -48,12 +56,38 @@ def save_result(outcome: Outcome, roads: Roads, path: Path) -> None:
         name: (result_layer(outcome, roads, period), style)
         for period, name in enumerate(outcome.period_names)
     }
+    if roads.geometry is not None:
+        stretches = bottleneck_layer(find_bottlenecks(outcome, None, Thresholds()), roads)
+        layers["bottlenecks"] = (stretches, bottleneck_style(outcome.settings.left_hand_traffic))
     write_package(path, layers, outcome)
+
+
+def save_bottlenecks(layer: Layer, style: str, path: Path) -> None:
+    """Write a ``bottlenecks`` layer. All other layers stay, and so does a saved result."""
+    with write_errors(path):
+        foreign = "bottlenecks" not in saved.check_target(path, [])
+        with geopackage.edited_copy(path) as draft:
+            if draft.exists():
+                with geopackage.connect(draft) as database:
+                    if foreign and _has_other_bottlenecks(database):
+                        raise OutputError(
+                            f"{path} has a layer 'bottlenecks' that ptt-gis did not write; "
+                            "rename that layer or choose another file."
+                        )
+                    geopackage.drop_layers(database, ["bottlenecks"])
+            write_layer(layer, draft, "GPKG", "bottlenecks", dataset_options=_VERSION)
+            with geopackage.connect(draft) as database:
+                store_style(database, "bottlenecks", style, "")
+
+
+def _has_other_bottlenecks(database: sqlite3.Connection) -> bool:
+    columns = {row[1] for row in database.execute("PRAGMA table_info(bottlenecks)")}
+    return bool(columns) and not columns >= {each.name for each in FIELDS}
 
 
 def load_result(path: Path) -> tuple[Outcome, Roads]:
     """Restore a result with its geometry and attributes."""
-    found = []
+    found: list[Any] = []
 
     def read_lines(layer: str, ids: list[str]) -> Lines:
         frame = read_layer(path, layer).drop_duplicates("link_id")

@@ -129,4 +129,6 @@ class ParquetTable:
             raise self._unreadable(error) from None
 
     def _unreadable(self, error: Exception) -> InputError:
-        return InputError(f"Cannot read {self.name} as Parquet ({one_line(error)}); export it again.")
+        return InputError(
+            f"Cannot read {self.name} as Parquet ({one_line(error)}); export it again."
+        )

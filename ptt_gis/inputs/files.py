@@ -30,7 +30,7 @@ def observation_paths(names: Iterable[str | os.PathLike[str]]) -> list[Path]:
     paths: dict[Path, Path] = {}
     for name in names:
         matches = [] if os.path.exists(name) else sorted(glob.glob(os.fspath(name)))  # noqa: PTH110, PTH207
-        for path in map(existing_path, matches or [name]):
+        for path in map(existing_path, matches or [os.fspath(name)]):
             for file in _tables_in(path) if path.is_dir() else [path]:
                 paths.setdefault(file.resolve(), file)
     return list(paths.values())
@@ -58,6 +58,8 @@ def open_table(path: Path, settings: Settings, report: Report) -> Table:
         return TextTable(path, settings, report)
     arrow = fast_scanner()
     if arrow is None:
-        raise InputError(f"Reading {path.name} needs pyarrow; load it as a layer, or save it as CSV.")
+        raise InputError(
+            f"Reading {path.name} needs pyarrow; load it as a layer, or save it as CSV."
+        )
     table: Table = arrow.ParquetTable(path)
     return table

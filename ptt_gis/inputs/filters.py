@@ -111,6 +111,6 @@ def _comparable_text(text: str) -> str:
 
 def _unreadable(text: str, cause: str) -> OptionError:
     return OptionError(
-        f"Cannot read --where {text!r}: {cause}. Write it as \"vehicleCount > 0\", "
+        f'Cannot read --where {text!r}: {cause}. Write it as "vehicleCount > 0", '
         "with one of < <= > >= == != in."
     )

@@ -44,6 +44,8 @@ class Links:
 
     ids: list[str]
     names: list[str]
+    from_nodes: list[str]
+    to_nodes: list[str]
     metres: Floats
     #: Metres a second.
     free_flow_speed: Floats
@@ -54,8 +56,8 @@ class Links:
     @classmethod
     def bare(cls, ids: list[str]) -> Links:
         """Return links of which only the ids are known."""
-        unknown = np.full(len(ids), np.nan)
-        return cls(ids, [""] * len(ids), unknown, unknown, unknown, Lines.of([[]] * len(ids)))
+        blank, unknown = [""] * len(ids), np.full(len(ids), np.nan)
+        return cls(ids, blank, blank, blank, unknown, unknown, unknown, Lines.of([[]] * len(ids)))
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -93,11 +95,16 @@ def build_network(
             f"No usable line for {counted(len(undrawn), 'link')} ({some_of(undrawn, 3)}); "
             "their figures are kept, but maps cannot show them."
         )
-    name_column = _optional_column(features, "name_column", settings)
-    names = features.values(name_column) if name_column else [None] * len(features.lines)
+    names, starts, ends = (
+        _texts(features, role, settings)
+        for role in ("name_column", "from_node_column", "to_node_column")
+    )
+    nodes = [_end_nodes(group, starts, ends) for group in groups.values()]
     links = Links(
         ids,
-        [cell_text(names[feature]).strip() for feature in first],
+        [names[feature] for feature in first],
+        [start for start, _ in nodes],
+        [end for _, end in nodes],
         _lengths(features, lines.lengths(), members, offsets, settings, report),
         _free_flow_speeds(features, settings, report)[first],
         _volumes(features, settings, report)[first],
@@ -166,7 +173,25 @@ def _optional_column(features: Features, role: str, settings: Settings) -> str |
     return found[0] if len(found) == 1 or (found and role == "name_column") else None
 
 
-def _positive_numbers(features: Features, column: str, settings: Settings, report: Report) -> Floats:
+def _texts(features: Features, role: str, settings: Settings) -> list[str]:
+    column = _optional_column(features, role, settings)
+    if column is None:
+        return [""] * len(features.lines)
+    return [id_text(cell_text(value)) for value in features.values(column)]
+
+
+def _end_nodes(group: list[int], starts: list[str], ends: list[str]) -> tuple[str, str]:
+    """Return where a link begins and ends, also when it is made of several features."""
+    begins, stops = [starts[feature] for feature in group], [ends[feature] for feature in group]
+    return (
+        next((node for node in begins if node not in stops), begins[0]),
+        next((node for node in stops if node not in begins), stops[-1]),
+    )
+
+
+def _positive_numbers(
+    features: Features, column: str, settings: Settings, report: Report
+) -> Floats:
     """Read a column of numbers, which may be stored as text. Zero and below count as unknown."""
     values = features.values(column)
     texts = {value for value in values if isinstance(value, str)}

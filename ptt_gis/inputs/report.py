@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import SupportsInt
 
 from ..errors import counted, some_of
 
@@ -28,9 +29,9 @@ class Report:
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def drop(self, reason: str, rows: int) -> None:
+    def drop(self, reason: str, rows: SupportsInt) -> None:
         """Count dropped rows."""
-        if rows:
+        if int(rows):
             self.dropped[reason] = self.dropped.get(reason, 0) + int(rows)
 
     def assume(self, text: str) -> None:

@@ -47,7 +47,7 @@ def length_unit(column: str, settings: Settings, report: Report) -> str:
     """Return the unit of a length column."""
     unit = unit_of(column, settings.length_unit, METRES_PER, report) or "m"
     if not settings.length_unit:
-        report.assume(f"Lengths in {column!r} are in {unit}.")
+        report.assume(f"The unit of {column!r} is {unit}.")
     return unit
 
 
@@ -91,7 +91,9 @@ def _timestamp_columns(
         return named_columns(given, "timestamp_column", table.columns, table.name)
     free = [column for column in table.columns if column not in taken]
     whole = recognised_column("timestamp_column", free, table.name)
-    parts = (recognised_column(part, free, table.name, "timestamp_column") for part in ("date", "time"))
+    parts = (
+        recognised_column(part, free, table.name, "timestamp_column") for part in ("date", "time")
+    )
     columns = [whole] if whole else [column for column in parts if column]
     if columns:
         report.assume(f"Timestamps are in {' and '.join(map(repr, columns))}.")
@@ -116,7 +118,7 @@ def _value_factor(
             "km/h, mph or m/s, or name a column of travel times with --travel-time-column."
         )
     if not settings.unit:
-        report.assume(f"{what.capitalize()} are in {unit or 'seconds'}.")
+        report.assume(f"The unit of {column!r} is {unit or 's'}.")
     return units[unit or "s"]
 
 

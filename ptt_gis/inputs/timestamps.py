@@ -30,7 +30,9 @@ _DATES = (
 _SECONDS = r"(?P<sec>99)(?:[.,](?P<fraction>9{1,9})9*)?"
 _TIME = rf"(?:[T_:, ]+(?P<hour>99?)[:.](?P<min>99)(?:[:.]{_SECONDS})?\s?(?P<half>[AP]\.?M\.?)?"
 _ZONE = r" ?(?P<utc>Z|UTC|GMT)?(?:(?P<sign>[+-])(?P<east_h>99?)(?::?(?P<east_min>99))?)?)?"
-_COMPACT = rf"(?P<year>9999)(?P<month>99)(?P<day>99)(?:[T_ ]?(?P<hour>99):?(?P<min>99)(?::?{_SECONDS})?"
+_COMPACT = (
+    rf"(?P<year>9999)(?P<month>99)(?P<day>99)(?:[T_ ]?(?P<hour>99):?(?P<min>99)(?::?{_SECONDS})?"
+)
 _PATTERNS = [re.compile(_WEEKDAY + date + _TIME + _ZONE) for date in _DATES]
 _PATTERNS.append(re.compile(_COMPACT + _ZONE))
 _NUMBER = re.compile(r"(9+)(?:[.,]9+)?")

@@ -1,0 +1,40 @@
+"""Whole numbers as compact text that is safe inside a script. ``web/data.js`` unpacks it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+
+#: The first half are last digits of a number, and the second half are digits with more to come.
+ALPHABET = "".join(chr(code) for code in range(33, 127) if chr(code) not in "\"&'<>\\`${}")
+RADIX = len(ALPHABET) // 2
+_CODES = np.frombuffer(ALPHABET.encode(), dtype=np.uint8)
+
+
+def pack(numbers: Ints) -> str:
+    """Write numbers from zero up, lowest digit first. Small ones take one character.
+
+    >>> pack(np.array([0, 41, 42]))
+    '!QR#'
+    """
+    rest = numbers.astype(np.int64).ravel()
+    lengths = np.ones(len(rest), dtype=np.int64)
+    limit, largest = RADIX, int(rest.max(initial=0))
+    while limit <= largest:
+        lengths += rest >= limit
+        limit *= RADIX
+    text = np.empty(lengths.sum(), dtype=np.uint8)
+    position = np.cumsum(lengths) - lengths
+    while len(rest):
+        rest, digit = np.divmod(rest, RADIX)
+        more = rest > 0
+        text[position] = _CODES[digit + RADIX * more]
+        rest, position = rest[more], position[more] + 1
+    return text.tobytes().decode()
+
+
+def pack_signed(values: Floats) -> str:
+    """Write whole numbers of either sign. NaN is kept as missing."""
+    whole = np.nan_to_num(values).clip(-1e15, 1e15).astype(np.int64)
+    return pack(np.where(np.isnan(values), 0, np.where(whole < 0, -2 * whole, 2 * whole + 1)))

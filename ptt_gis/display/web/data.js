@@ -1,0 +1,199 @@
+/* Unpacks the result. Each column is unpacked when it is first needed. */
+/* exported Result */
+
+const DIRECTIONS = ["northbound", "eastbound", "southbound", "westbound"];
+
+function folded(text) {
+  return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+}
+
+class Result {
+  constructor(data) {
+    this.data = data;
+    this.count = data.ids.length;
+    this.unpacked = new Map();
+    this.unpackLines(data.lines);
+  }
+
+  unpack(text, ArrayType = Float64Array) {
+    const { alphabet } = this.data;
+    const radix = alphabet.length / 2;
+    const digits = new Uint8Array(128);
+    [...alphabet].forEach((character, digit) => { digits[character.charCodeAt(0)] = digit; });
+    const numbers = new ArrayType(text.length);
+    let count = 0, value = 0, place = 1;
+    for (let i = 0; i < text.length; i++) {
+      const digit = digits[text.charCodeAt(i)];
+      if (digit >= radix) {
+        value += (digit - radix) * place;
+        place *= radix;
+      } else {
+        numbers[count++] = value + digit * place;
+        value = 0;
+        place = 1;
+      }
+    }
+    return numbers.slice(0, count);
+  }
+
+  unpackSigned(text, scale = 1) {
+    return this.unpack(text).map((code) => {
+      if (code === 0) return NaN;
+      return (code % 2 ? (code - 1) / 2 : -code / 2) / scale;
+    });
+  }
+
+  once(key, make) {
+    if (!this.unpacked.has(key)) this.unpacked.set(key, make());
+    return this.unpacked.get(key);
+  }
+
+  /* Points are kept in Leaflet's pixels at zoom 0, and each link has a bounding box. */
+  unpackLines(lines) {
+    const offsets = (counts) => {
+      const starts = new Uint32Array(counts.length + 1);
+      counts.forEach((count, i) => { starts[i + 1] = starts[i] + count; });
+      return starts;
+    };
+    this.firstPart = offsets(this.unpack(lines.partCounts));
+    this.firstPoint = offsets(this.unpack(lines.pointCounts));
+    const points = (this.points = this.unpackSigned(lines.steps));
+    for (let i = 0, east = 0, north = 0; i < points.length; i += 2) {
+      east += points[i];
+      north += points[i + 1];
+      const latitude = (Math.max(-85, Math.min(85, north / lines.scale)) * Math.PI) / 180;
+      points[i] = 128 + (east / lines.scale / 180) * 128;
+      points[i + 1] = 128 - (Math.asinh(Math.tan(latitude)) / Math.PI) * 128;
+    }
+    this.boxes = new Float64Array(4 * this.count);
+    for (let link = 0; link < this.count; link++) {
+      let west = Infinity, top = Infinity, east = -Infinity, bottom = -Infinity;
+      for (let [i, end] = this.pointRange(link); i < end; i++) {
+        west = Math.min(west, points[2 * i]);
+        east = Math.max(east, points[2 * i]);
+        top = Math.min(top, points[2 * i + 1]);
+        bottom = Math.max(bottom, points[2 * i + 1]);
+      }
+      this.boxes.set([west, top, east, bottom], 4 * link);
+    }
+  }
+
+  pointRange(link) {
+    return [this.firstPoint[this.firstPart[link]], this.firstPoint[this.firstPart[link + 1]]];
+  }
+
+  point(index) {
+    return L.point(this.points[2 * index], this.points[2 * index + 1]);
+  }
+
+  ends(link) {
+    const [first, end] = this.pointRange(link);
+    return end > first ? [this.point(first), this.point(end - 1)] : null;
+  }
+
+  /* The bounds of some links, or null if none has geometry. */
+  bounds(links) {
+    const box = [Infinity, Infinity, -Infinity, -Infinity];
+    for (const link of links) {
+      for (let i = 0; i < 4; i++) box[i] = (i < 2 ? Math.min : Math.max)(box[i], this.boxes[4 * link + i]);
+    }
+    const corner = (x, y) => L.CRS.EPSG3857.pointToLatLng(L.point(x, y), 0);
+    return box[0] > box[2] ? null : L.latLngBounds(corner(box[0], box[1]), corner(box[2], box[3]));
+  }
+
+  /* The links at the heart of the network: a few long roads out of town would leave it tiny. */
+  core() {
+    const links = [...this.data.ids.keys()].filter((link) => this.boxes[4 * link] < Infinity);
+    const trimmed = links.length < 200 ? 0 : Math.floor(links.length / 100);
+    const limits = [0, 1, 2, 3].map((side) => {
+      const sorted = Float64Array.from(links, (link) => this.boxes[4 * link + side]).sort();
+      return sorted.at(side < 2 ? trimmed : -1 - trimmed);
+    });
+    return links.filter((link) => limits.every((limit, side) =>
+      (side < 2 ? this.boxes[4 * link + side] >= limit : this.boxes[4 * link + side] <= limit)));
+  }
+
+  direction(link) {
+    const ends = this.ends(link);
+    if (!ends || ends[0].equals(ends[1])) return "";
+    const turns = Math.atan2(ends[1].x - ends[0].x, ends[0].y - ends[1].y) / (Math.PI / 2);
+    return DIRECTIONS[(Math.round(turns) + 4) % 4];
+  }
+
+  /* The link between the same two points the other way, or -1. */
+  opposite(link) {
+    const ends = this.ends(link);
+    for (let other = 0; ends && other < this.count; other++) {
+      const theirs = other !== link && this.ends(other);
+      if (theirs && theirs[0].equals(ends[1]) && theirs[1].equals(ends[0])) return other;
+    }
+    return -1;
+  }
+
+  row(link, period) {
+    return link * this.data.periods.length + period;
+  }
+
+  column(name) {
+    const { text, scale } = this.data.columns[name];
+    return this.once(name, () => this.unpackSigned(text, scale));
+  }
+
+  value(name, link, period) {
+    return this.column(name)[this.row(link, period)];
+  }
+
+  label(kind, index) {
+    const { labels, text } = this.data[kind];
+    return labels[this.once(kind, () => this.unpack(text, Uint32Array))[index]];
+  }
+
+  name(link) {
+    return this.label("names", link);
+  }
+
+  title(link) {
+    return this.name(link) || `Link ${this.data.ids[link]}`;
+  }
+
+  metres(link) {
+    return this.once("metres", () => this.unpackSigned(this.data.metres))[link];
+  }
+
+  /* The position of a value's class, from good to bad, or -1 for no data. */
+  classOf(value, indicator) {
+    return indicator.classes.findIndex(
+      ({ low, high }) => (low === null || value >= low) && (high === null || value < high),
+    );
+  }
+
+  classes(indicator, period) {
+    const values = this.column(indicator.name);
+    return Int8Array.from({ length: this.count }, (_, link) =>
+      this.classOf(values[this.row(link, period)], indicator));
+  }
+
+  /* [percent, seconds] along a curve. */
+  curve(link, period) {
+    const { percents, scale, text } = this.data.curves;
+    const steps = this.once("curves", () => this.unpack(text, Uint16Array));
+    const start = this.row(link, period) * (percents.length - 1);
+    let level = 0;
+    const levels = percents.map((_, i) => (level += i ? steps[start + i - 1] / scale : 0));
+    const p95 = this.value("p95", link, period), anchor = levels[percents.indexOf(95)];
+    return percents.map((percent, i) => [percent, p95 * Math.exp(levels[i] - anchor)]);
+  }
+
+  /* Links whose name or id holds every word, with an exact id first. */
+  search(query) {
+    const texts = this.once("search", () =>
+      this.data.ids.map((id, link) => folded(`${id} ${this.name(link)}`)));
+    const words = folded(query).split(/\s+/).filter(Boolean);
+    const exact = this.data.ids.indexOf(query.trim());
+    const found = exact < 0 ? [] : [exact];
+    texts.forEach((text, link) => {
+      if (words.length && link !== exact && words.every((word) => text.includes(word))) found.push(link);
+    });
+    return found;
+  }
+}

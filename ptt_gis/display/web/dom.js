@@ -1,0 +1,82 @@
+/* Elements and wording. Text always enters the page as text, never as markup. */
+/* exported element, svgElement, button, swatch, formatTime, formatValue, formatLength,
+   formatDates, periodTitle, advice, capitalised */
+
+function fill(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
+    else if (value !== false) node.setAttribute(name, value === true ? "" : value);
+  }
+  node.append(...children.flat().filter(Boolean));
+  return node;
+}
+
+function element(tag, attributes = {}, ...children) {
+  return fill(document.createElement(tag), attributes, children);
+}
+
+function svgElement(tag, attributes = {}, ...children) {
+  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+function button(className, onclick, ...children) {
+  return element("button", { type: "button", class: className, onclick }, ...children);
+}
+
+/* A sample of a map line. It is drawn, not a background, so that it also prints. */
+function swatch(mapClass, dashed) {
+  const line = svgElement("line", {
+    x1: 3, x2: 23, y1: 5, y2: 5,
+    stroke: mapClass.colour,
+    "stroke-width": mapClass.width * 1.6,
+    "stroke-linecap": dashed ? "butt" : "round",
+    "stroke-dasharray": dashed && "4 3",
+  });
+  return svgElement("svg", { class: "ptt-swatch", viewBox: "0 0 26 10", "aria-hidden": "true" }, line);
+}
+
+function capitalised(text) {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/* Values arrive cut to half of the last digit, so a half must round up. */
+function fixed(value, digits) {
+  return (value + 1e-9).toLocaleString("en", {
+    minimumFractionDigits: digits,
+    maximumFractionDigits: digits,
+  });
+}
+
+function formatTime(seconds) {
+  if (Number.isNaN(seconds)) return "–";
+  if (Math.abs(seconds) < 120) return `${fixed(seconds, Math.abs(seconds) < 10 ? 1 : 0)} s`;
+  return `${fixed(seconds / 60, 1)} min`;
+}
+
+function formatValue(value, indicator) {
+  if (Number.isNaN(value)) return "–";
+  return indicator.unit === "s" ? `${fixed(value, value < 10 ? 1 : 0)} s` : fixed(value, 2);
+}
+
+function formatLength(metres) {
+  if (!(metres > 0)) return "";
+  return metres < 995 ? `${fixed(metres, 0)}\u00a0m` : `${fixed(metres / 1000, 1)}\u00a0km`;
+}
+
+function formatDates(dates) {
+  const format = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeZone: "UTC" });
+  return format.formatRange(new Date(dates[0]), new Date(dates[1]));
+}
+
+function periodTitle(period) {
+  const known = { all: "All times", am: "Morning", midday: "Midday", pm: "Afternoon",
+    weekend: "Weekend", overnight: "Overnight" };
+  return Object.hasOwn(known, period.name) ? known[period.name] : period.name;
+}
+
+/* The time to allow is rounded up: advice that is a little short is wrong. */
+function advice(usual, p95) {
+  const say = (seconds, round) =>
+    seconds < 120 ? `${Math.max(round(seconds), 1)} s` : `${round(seconds / 60)} min`;
+  return `Usually ${say(usual, Math.round)}; allow ${say(p95, Math.ceil)} to be on time 19 days in 20.`;
+}

@@ -1,0 +1,169 @@
+/* Builds the page around a Leaflet map, and keeps its parts in step. */
+/* global element, formatValue, Result, LinkLayer, basemapChooser, linkCard, stretchCard,
+   linkSubtitle, header, switches, legend, searchBox, bottleneckList, rankBadge, footer */
+/* exported start */
+
+const MARKED_BOTTLENECKS = 10;
+
+class App {
+  constructor(map, data) {
+    Object.assign(this, { map, data, listeners: [], selection: null });
+    this.result = new Result(data);
+    this.layer = new LinkLayer(this.result);
+    this.markers = L.layerGroup();
+    this.card = element("section", { class: "ptt-card", hidden: true, "aria-label": "Details" });
+  }
+
+  onShow(listener) {
+    this.listeners.push(listener);
+  }
+
+  /* Switch the indicator or the period. A chosen period brings its own list of bottlenecks. */
+  show({ indicator = this.indicator, period, stretches }) {
+    if (period !== undefined) {
+      this.period = period;
+      this.stretches = stretches ?? this.data.bottlenecks.byPeriod[period];
+      if (!stretches && this.selection?.stretch) this.selection = null;
+    }
+    this.indicator = indicator;
+    this.layer.styles = indicator.classes;
+    this.layer.classes = this.result.classes(indicator, this.period);
+    this.listeners.forEach((listener) => listener());
+    this.markBottlenecks();
+    this.showSelection();
+  }
+
+  markBottlenecks() {
+    if (this.marked === this.stretches) return;
+    this.marked = this.stretches;
+    this.markers.clearLayers();
+    for (const stretch of this.stretches.slice(0, MARKED_BOTTLENECKS)) {
+      if (stretch.head_lat === null) continue;
+      const icon = L.divIcon({ html: rankBadge(this, stretch), className: "ptt-marker",
+        iconSize: [22, 22], iconAnchor: [0, 25] });
+      L.marker([stretch.head_lat, stretch.head_lon],
+        { icon, title: stretch.name, keyboard: false, zIndexOffset: -100 * stretch.rank })
+        .on("click", () => this.select({ stretch }, true))
+        .addTo(this.markers);
+    }
+    this.layer.marks = this.markers.getLayers().map((marker) => marker.getLatLng());
+  }
+
+  /* Choose {link}, {stretch} or null. */
+  select(selection, zoom = false) {
+    if (!this.card.contains(document.activeElement)) this.opener = document.activeElement;
+    this.selection = selection;
+    const period = this.data.periods.findIndex(({ name }) => name === selection?.stretch?.period);
+    if (period >= 0 && period !== this.period) this.show({ period, stretches: this.stretches });
+    else this.showSelection();
+    if (zoom) {
+      this.zoomTo(this.layer.selected);
+      this.map.getContainer().scrollIntoView({ block: "nearest" });
+    }
+    this.card.scrollTop = 0;
+    (selection ? this.card.querySelector("h2") : this.opener)?.focus({ preventScroll: true });
+  }
+
+  showSelection() {
+    const { link, stretch } = this.selection ?? {};
+    this.card.hidden = !this.selection;
+    const parts = stretch ? stretchCard(this, stretch) : this.selection && linkCard(this, link);
+    this.card.replaceChildren(...(parts ?? []).filter(Boolean));
+    this.layer.update({ selected: stretch?.members ?? (this.selection ? [link] : []) });
+  }
+
+  zoomTo(links, padding = 60) {
+    const bounds = this.result.bounds(links);
+    const covers = !this.card.hidden && getComputedStyle(this.card).position === "absolute";
+    if (!bounds) return;
+    this.map.fitBounds(bounds, {
+      paddingTopLeft: [padding, padding],
+      paddingBottomRight: [padding + (covers ? this.card.offsetWidth : 0), padding],
+      maxZoom: 17,
+      animate: false,
+    });
+  }
+}
+
+function listenToPointer(app) {
+  const { map, layer, result } = app;
+  const tooltip = L.tooltip({ direction: "top", offset: [0, -8], className: "ptt-tooltip", opacity: 1 });
+  const pick = (point, reach) => {
+    const link = layer.linkAt(point, reach);
+    tooltip.close();
+    app.select(link < 0 ? null : { link });
+  };
+  map.on("mousemove", ({ containerPoint, latlng, originalEvent }) => {
+    const link = originalEvent.buttons ? -1 : layer.linkAt(containerPoint, 8);
+    map.getContainer().classList.toggle("ptt-pointing", link >= 0);
+    if (link < 0) return tooltip.close();
+    const value = result.value(app.indicator.name, link, app.period);
+    const shown = Number.isNaN(value) ? app.data.noData.label : formatValue(value, app.indicator);
+    const content = element("div", {}, element("b", {}, result.title(link)),
+      element("small", {}, linkSubtitle(result, link)), `${app.indicator.label}: ${shown}`);
+    return tooltip.setLatLng(latlng).setContent(content).openOn(map);
+  });
+  map.on("mouseout movestart", () => tooltip.close());
+  map.on("click", ({ containerPoint }) => pick(containerPoint, 14));
+  map.on("keydown", ({ originalEvent }) => {
+    if (originalEvent.key !== "Enter" || originalEvent.target !== map.getContainer()) return;
+    pick(map.getSize().divideBy(2), 200);
+  });
+}
+
+/* Paper has another shape than the screen, so the view is fitted to it and put back afterwards. */
+function listenToPrinting(app, root) {
+  const { map } = app;
+  let before = null;
+  window.addEventListener("beforeprint", () => {
+    before ??= { centre: map.getCenter(), zoom: map.getZoom(), bounds: map.getBounds() };
+    const whole = app.result.bounds(app.home);
+    root.classList.add("ptt-paper");
+    map.invalidateSize({ animate: false });
+    const showsHome = before.bounds.contains(whole) && map.getBoundsZoom(whole) <= before.zoom + 1;
+    map.fitBounds(showsHome ? whole.pad(0.04) : before.bounds, { animate: false });
+  });
+  window.addEventListener("afterprint", () => {
+    root.classList.remove("ptt-paper");
+    map.invalidateSize({ animate: false });
+    if (before) map.setView(before.centre, before.zoom, { animate: false });
+    before = null;
+  });
+}
+
+function addWholeNetworkButton(app) {
+  const label = "Show the whole network";
+  const whole = element("a", { href: "#", role: "button", title: label, "aria-label": label }, "⌂");
+  L.DomEvent.on(whole, "click", L.DomEvent.stop).on(whole, "click", () => app.zoomTo(app.data.ids.keys(), 24));
+  app.map.zoomControl.getContainer().append(whole);
+}
+
+function start(map, data) {
+  const app = new App(map, data);
+  const container = map.getContainer();
+  const stage = element("div", { class: "ptt-stage" });
+  const panel = element("div", { class: "ptt-panel" },
+    switches(app), legend(app), searchBox(app), bottleneckList(app));
+  const root = element("main", { class: "ptt", onkeydown: ({ key }) => key === "Escape" && app.select(null) },
+    header(data), panel, stage, app.card, footer(data));
+  container.replaceWith(root);
+  stage.append(container);
+  container.setAttribute("aria-label", "Map. Arrow keys move it, and Enter opens the link in the middle.");
+
+  map.options.zoomSnap = 0.25;
+  map.setMaxZoom(20);
+  map.invalidateSize({ animate: false });
+  const worst = data.bottlenecks.byPeriod[data.period].slice(0, MARKED_BOTTLENECKS);
+  app.home = [...app.result.core(), ...worst.flatMap(({ members }) => members)];
+  app.zoomTo(app.home, 24);
+  addWholeNetworkButton(app);
+  L.control.scale().addTo(map);
+  map.attributionControl.setPrefix("Leaflet");
+  map.addLayer(app.layer).addLayer(app.markers);
+  panel.append(basemapChooser(map, data, (tiles) => {
+    if (app.layer.labelled === tiles) app.layer.update({ labelled: !tiles });
+  }));
+  app.show({ indicator: data.indicators.find(({ name }) => name === data.indicator), period: data.period });
+  listenToPointer(app);
+  listenToPrinting(app, root);
+}

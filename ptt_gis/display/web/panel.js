@@ -1,0 +1,112 @@
+/* The side panel: title, switches, legend, search and the list of bottlenecks. */
+/* global element, button, swatch, formatLength, formatDates, periodTitle, capitalised, linkButton */
+/* exported header, switches, legend, searchBox, bottleneckList, rankBadge, footer */
+
+const MOST_MATCHES = 12;
+
+function header(data) {
+  const facts = [data.dates && formatDates(data.dates), `${data.observations.toLocaleString("en")} observations`];
+  return element("header", { class: "ptt-header" },
+    element("h1", {}, data.title), element("p", {}, facts.filter(Boolean).join(" · ")));
+}
+
+function switches(app) {
+  const { indicators, periods } = app.data;
+  const indicator = element("select", {
+    class: "ptt-indicator",
+    onchange: () => app.show({ indicator: indicators[indicator.selectedIndex] }),
+  }, indicators.map((each) => element("option", { value: each.name }, each.label)));
+  const period = element("select", {
+    class: "ptt-period",
+    onchange: () => app.show({ period: period.selectedIndex }),
+  }, periods.map((each) => element("option", { value: each.name }, periodTitle(each))));
+  app.onShow(() => {
+    indicator.value = app.indicator.name;
+    period.selectedIndex = app.period;
+  });
+  return element("div", { class: "ptt-switches ptt-screen" },
+    element("label", {}, "Indicator", indicator), element("label", {}, "Period", period));
+}
+
+function legend(app) {
+  const section = element("section", { class: "ptt-legend", "aria-label": "Legend" });
+  app.onShow(() => {
+    const { indicator, data } = app;
+    const period = data.periods[app.period];
+    const counts = new Array(indicator.classes.length + 1).fill(0);
+    for (const index of app.layer.classes) counts[index < 0 ? indicator.classes.length : index]++;
+    const rows = [...indicator.classes, data.noData].map((each, index) =>
+      element("li", {}, swatch(each, each === data.noData), element("span", {}, capitalised(each.label)),
+        element("small", {}, `${counts[index].toLocaleString("en")} link${counts[index] === 1 ? "" : "s"}`)));
+    section.replaceChildren(
+      element("h2", {}, `${indicator.label} `, element("small", {}, `(${indicator.unit === "s" ? "seconds" : indicator.unit})`)),
+      element("p", {}, indicator.meaning),
+      element("ul", {}, rows),
+      element("p", { class: "ptt-small" }, `${periodTitle(period)}: ${period.windows}. `,
+        `Each direction is drawn on the ${data.side > 0 ? "right" : "left"}.`));
+  });
+  return section;
+}
+
+function searchBox(app) {
+  const matches = element("div", { class: "ptt-matches", "aria-live": "polite" });
+  const input = element("input", {
+    type: "search", placeholder: "Find a road name or link id", "aria-label": "Find a road name or link id",
+    oninput: () => list(),
+    onkeydown: (event) => {
+      if (event.key !== "Enter") return;
+      event.preventDefault();
+      matches.querySelector("button")?.click();
+    },
+  });
+  function list() {
+    const found = input.value.trim() ? app.result.search(input.value) : null;
+    matches.replaceChildren(...(found ?? []).slice(0, MOST_MATCHES).map((link) => linkButton(app, link)));
+    if (found?.length === 0) matches.append(element("p", { class: "ptt-small" }, "No link matches."));
+    if (found?.length > MOST_MATCHES) {
+      matches.append(button("ptt-action", () => app.zoomTo(found), `Zoom to all ${found.length} matches`));
+    }
+  }
+  app.onShow(list);
+  return element("section", { class: "ptt-screen", role: "search" }, input, matches);
+}
+
+function rankBadge(app, stretch) {
+  const badge = element("span", { class: "ptt-rank" }, String(stretch.rank));
+  badge.style.background = app.data.bottlenecks.colours[stretch.kind];
+  return badge;
+}
+
+function bottleneckList(app) {
+  const { bottlenecks, periods } = app.data;
+  const section = element("section", { class: "ptt-bottlenecks" });
+  const item = (stretch) => {
+    const when = periodTitle(periods.find((period) => period.name === stretch.period));
+    const about = [capitalised(stretch.kind), when, formatLength(stretch.length_m), stretch.warning && "⚠ check the data"];
+    return element("li", {}, button("ptt-row", () => app.select({ stretch }, true),
+      rankBadge(app, stretch),
+      element("span", {}, stretch.name, element("small", {}, about.filter(Boolean).join(" · "))),
+      element("b", {}, stretch.score.toFixed(1))));
+  };
+  let listed = null;
+  app.onShow(() => {
+    if (listed === app.stretches) return;
+    listed = app.stretches;
+    const none = `No stretch reaches a planning time index of ${bottlenecks.threshold} in this period.`;
+    section.replaceChildren(
+      element("h2", {}, "Worst bottlenecks ", listed.length && element("small", {}, `(${bottlenecks.unit})`)),
+      element("ol", {}, listed.map(item)),
+      element("p", { class: "ptt-small" }, listed.length ? bottlenecks.meaning : none));
+  });
+  return section;
+}
+
+function footer(data) {
+  const method = `Made with ${data.method}.${data.zone ? ` Times are in ${data.zone}.` : ""}`;
+  const count = data.warnings.length;
+  return element("footer", {},
+    count && element("details", {},
+      element("summary", { class: "ptt-small" }, `⚠ ${count} warning${count > 1 ? "s" : ""} about the data`),
+      data.warnings.map((text) => element("p", { class: "ptt-warning" }, text))),
+    element("p", { class: "ptt-small" }, data.credit && `${data.credit} `, method));
+}

@@ -1,0 +1,39 @@
+"""The web map as a file, or as a ``folium.Map``."""
+
+from __future__ import annotations
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..analysis.outcome import Outcome
+from ..display.page import page_html
+from ..display.payload import map_data
+from ..errors import OutputError
+from ..settings import MapOptions, Thresholds
+from ..staging import staged
+
+if TYPE_CHECKING:
+    import folium
+
+
+def leaflet_folder() -> Path:
+    """Return the folder with the Leaflet that the XStatic-Leaflet package ships."""
+    spec = find_spec("xstatic.pkg.leaflet") if find_spec("xstatic") else None
+    if spec is None or spec.origin is None:
+        raise OutputError("A map needs Leaflet; run: pip install XStatic-Leaflet")
+    return Path(spec.origin).parent / "data"
+
+
+def save_page(outcome: Outcome, options: MapOptions, thresholds: Thresholds, path: Path) -> None:
+    """Write the map as one file."""
+    page = page_html(map_data(outcome, options, thresholds), leaflet_folder())
+    with staged(path) as draft:
+        draft.write_text(page, encoding="utf-8")
+
+
+def folium_map(outcome: Outcome, options: MapOptions) -> folium.Map:
+    """Return the same map as a ``folium.Map``."""
+    from .foliummap import reliability_map
+
+    return reliability_map(map_data(outcome, options, Thresholds()), leaflet_folder())
