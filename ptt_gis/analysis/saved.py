@@ -113,6 +113,8 @@ def read_outcome(path: Path, read_lines: Callable[[str, list[str]], Lines]) -> O
         row_of = {pair: row for row, pair in enumerate(pairs)}
         columns = _read_columns(database, run["layers"], settings, row_of)
         curves, charted, curve_of_row = _read_curves(database, run["logarithmic"], row_of)
+        if ((curve_of_row < 0) != np.isnan(columns["p95"])).any():
+            raise ValueError("its curves do not match its rows")
         report = Report(**run["report"])
     links = Links(**link_fields, lines=read_lines(run["layers"][0], link_fields["ids"]))
     return Outcome(links, periods, columns, curves, charted, curve_of_row, settings, report)

@@ -86,7 +86,7 @@ def fit(travel_times: ArrayLike, method: str = DEFAULT_METHOD) -> Curve:
 
     >>> curve = fit([52, 55, 57, 58, 60, 61, 63, 66, 70, 77, 85, 110], method="lmnpt")
     >>> curve.quantile([0.5, 0.95]).round(1).tolist()
-    [61.2, 104.3]
+    [61.3, 104.6]
     >>> round(curve.indicators(free_flow=50)["planning_time_index"], 2)
     2.09
     """

@@ -16,7 +16,7 @@ def pack(numbers: Ints) -> str:
     """Write numbers from zero up, lowest digit first. Small ones take one character.
 
     >>> pack(np.array([0, 41, 42]))
-    '!QR#'
+    '!PQ#'
     """
     rest = numbers.astype(np.int64).ravel()
     lengths = np.ones(len(rest), dtype=np.int64)

@@ -1,0 +1,77 @@
+"""Rewrite the tables in docs/ that derive from the code. A test checks that they are current.
+
+A table stands between ``<!-- table: NAME -->`` and ``<!-- end -->``.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import fields
+from pathlib import Path
+
+from ptt_gis.analysis.bottlenecks import FIELDS
+from ptt_gis.core.estimators import STATUSES
+from ptt_gis.core.indicators import INDICATORS, Indicator
+from ptt_gis.core.intervals import BASES
+from ptt_gis.settings import MapOptions, Settings, Thresholds, Trial, flag
+
+DOCS = Path(__file__).parents[1] / "docs"
+
+
+def table(header: str, rows: Iterable[Iterable[str]]) -> str:
+    """Write a Markdown table."""
+    lines = [header.split(", "), ["---"] * len(header.split(", ")), *rows]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def columns_table(columns: Iterable[Indicator], *, formulas: bool = False) -> str:
+    """Describe result columns."""
+    rows = (
+        [f"`{c.name}`", f"`{c.short_name}`", c.unit, *[c.formula] * formulas, c.meaning]
+        for c in columns
+    )
+    return table(f"Column, In a shapefile, Unit, {'Formula, ' * formulas}Meaning", rows)
+
+
+def options_table(kind: type) -> str:
+    """Describe a dataclass of options."""
+    rows = []
+    for each in fields(kind):
+        choices = ", ".join(f"`{choice}`" for choice in each.metadata["choices"])
+        words = [each.metadata["help"], choices and f"One of {choices}."]
+        words.append("Repeatable." if each.default == () else "")
+        words.append("" if each.default in (None, (), False) else f"Default: `{each.default}`.")
+        rows.append([f"`{flag(each.name)}`", " ".join(filter(None, words))])
+    return table("Option, Meaning", rows)
+
+
+TABLES = {
+    "indicators": columns_table(INDICATORS, formulas=True),
+    "statuses": table("`status`, Meaning", ([f"`{k}`", v] for k, v in STATUSES.items())),
+    "bases": table("`interval_basis`, Meaning", ([f"`{k}`", v] for k, v in BASES.items())),
+    "classes": table(
+        "Indicator, Class limits",
+        ([f"`{i.name}`", ", ".join(f"{b:g}" for b in i.breaks)] for i in INDICATORS if i.breaks),
+    ),
+    "stretches": columns_table(FIELDS),
+    "settings": options_table(Settings),
+    "thresholds": options_table(Thresholds),
+    "map": options_table(MapOptions),
+    "trial": options_table(Trial),
+}
+
+
+def updated(text: str) -> str:
+    """Return a page with its tables made afresh."""
+    return re.sub(
+        r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)",
+        lambda match: match[1] + TABLES[match[2]] + match[3],
+        text,
+        flags=re.DOTALL,
+    )
+
+
+if __name__ == "__main__":
+    for page in DOCS.glob("*.md"):
+        page.write_text(updated(page.read_text(encoding="utf-8")), encoding="utf-8")

@@ -1,0 +1,78 @@
+"""Small inputs for tests. All travel times here are simulated."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+from shapely import LineString
+
+ROOT = Path(__file__).parents[1]
+GRID = np.arange(1, 100) / 100
+EAST, NORTH, CRS = 500_000, 6_200_000, "EPSG:25832"
+
+
+def need(found, remedy):
+    """Skip aloud where a real part is missing; in CI that is a failure."""
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(remedy)
+
+
+def readings(ids, days=14, seed=0, median=60.0, sigma=0.25, every="30min"):
+    """Lognormal readings from Monday 2 March 2026."""
+    stamps = pd.date_range(
+        "2026-03-02", pd.Timestamp("2026-03-02") + pd.Timedelta(days=days), freq=every
+    )[:-1]
+    noise = np.random.default_rng(seed).normal(size=len(ids) * len(stamps))
+    return pd.DataFrame(
+        {
+            "link_id": np.repeat(np.array(ids, dtype=object), len(stamps)),
+            "timestamp": np.tile(stamps, len(ids)),
+            "travel_time": (median * np.exp(sigma * noise)).round(2),
+        }
+    )
+
+
+def network(lines, **columns):
+    """Links from {id: [(x, y), ...]}, in metres east and north of a point in Denmark."""
+    shapes = [LineString(np.add(points, (EAST, NORTH))) for points in lines.values()]
+    return gpd.GeoDataFrame({"link_id": list(lines), **columns}, geometry=shapes, crs=CRS)
+
+
+def corridor(ids, metres=1000, **columns):
+    """Links end to end, eastwards."""
+    lines = {key: [(i * metres, 0), ((i + 1) * metres, 0)] for i, key in enumerate(ids)}
+    return network(lines, **columns)
+
+
+def samples_table(samples):
+    """One link for each sample, without timestamps."""
+    ids = np.repeat(np.arange(len(samples)), [len(sample) for sample in samples])
+    return pd.DataFrame({"link_id": ids, "travel_time": np.concatenate(list(samples))})
+
+
+def row(result, link_id, period="all"):
+    return result.table.set_index(["link_id", "period"]).loc[link_id, period]
+
+
+def fhwa_period(local):
+    hour, weekday = local.dt.hour, local.dt.day_of_week < 5
+    tests = [(hour < 6) | (hour >= 20), ~weekday, hour < 10, hour < 16]
+    return np.select(tests, ["overnight", "weekend", "am", "midday"], "pm")
+
+
+def assert_same_figures(first, second, rtol=1e-12):
+    pd.testing.assert_frame_equal(first.table, second.table, rtol=rtol, atol=1e-10)
+
+
+def command(*arguments, cwd=None):
+    return subprocess.run(
+        [sys.executable, "-m", "ptt_gis", *map(str, arguments)],
+        capture_output=True,
+        encoding="utf-8",
+        cwd=cwd,
+    )

@@ -1,0 +1,226 @@
+"""The web map in a real Chromium, with every request that is not a local file blocked."""
+
+import math
+import re
+
+import folium
+import pandas as pd
+import pytest
+
+import ptt_gis
+from helpers import command, network, readings, row
+
+NAMES = ["</script>", "{{x}}", "{%", "${x}", "<b>bold</b>", "Åboulevarden", "<!--<script>", "`\\"]
+
+
+@pytest.fixture(scope="module")
+def result():
+    lines = {
+        "east": [(0, 0), (1000, 0)],
+        "west": [(1000, 0), (0, 0)],
+        "idle": [(0, -300), (1000, -300)],
+    }
+    lines |= {f"n{i}": [(150 * i, 300), (150 * i, 900)] for i in range(len(NAMES))}
+    table = pd.concat(
+        [
+            readings(["east"], median=240.0, sigma=0.4),
+            readings([*list(lines)[3:], "west"], sigma=0.1),
+        ]
+    )
+    roads = network(lines, name=["Main", "Main", None, *NAMES], opened=pd.Timestamp("2020-01-01"))
+    return ptt_gis.analyze(table, roads, title="<i>{{title}}</i>", credit="© <a>{% us %}</a>")
+
+
+@pytest.fixture
+def open_page(browser, tmp_path):
+    pages, problems = [], []
+
+    def opened(source, width=1300, tiles=None):
+        path = source
+        if isinstance(source, folium.Map | ptt_gis.Result):
+            source.save(path := tmp_path / "map.html")
+        page = browser.new_page(viewport={"width": width, "height": 800})
+        page.set_default_timeout(10_000)
+        page.route(
+            re.compile("^https?:"), tiles or (lambda r: (problems.append(r.request.url), r.abort()))
+        )
+        page.on("pageerror", lambda error: problems.append(error))
+        if not tiles:
+            page.on(
+                "console", lambda message: message.type == "error" and problems.append(message.text)
+            )
+        page.goto(path.as_uri())
+        if isinstance(source, folium.Map):
+            page.evaluate(f"void (window.map = {source.get_name()})")
+        pages.append(page)
+        return page
+
+    yield opened
+    for page in pages:
+        page.close()
+    assert problems == []
+
+
+def screen_point(page, x, y, down=0):
+    lon, lat = network({"p": [(x, y)] * 2}).to_crs(4326).geometry[0].coords[0]
+    point = page.evaluate("([lat, lon]) => map.latLngToContainerPoint([lat, lon])", [lat, lon])
+    box = page.locator(".leaflet-container").bounding_box()
+    return box["x"] + point["x"], box["y"] + point["y"] + down
+
+
+def canvas(page):
+    return page.evaluate("document.querySelector('.ptt-canvas').toDataURL()")
+
+
+@pytest.mark.parametrize("through_folium", [False, True])
+def test_users_text_is_shown_as_typed(open_page, result, through_folium):
+    page = open_page(result.explore() if through_folium else result)
+    assert page.inner_text("h1") == page.title() == "<i>{{title}}</i>"
+    assert "© <a>{% us %}</a>" in page.inner_text("footer")
+    for name in NAMES:
+        page.fill("[type=search]", name)
+        page.press("[type=search]", "Enter")
+        assert page.inner_text(".ptt-card h2") == name
+
+
+def test_switching_redraws_and_the_legend_counts_match_the_table(open_page, result):
+    page = open_page(result)
+    for indicator, period, breaks in (
+        ("planning_time_index", "pm", (1.5, 2, 3, 4)),
+        ("p95", "am", (30, 60, 120, 300)),
+    ):
+        page.select_option(".ptt-indicator", indicator)
+        page.select_option(".ptt-period", period)
+        values = result.table.query("period == @period")[indicator]
+        expected = pd.cut(values, [0, *breaks, math.inf], right=False).value_counts(sort=False)
+        shown = [
+            int(text.split()[0]) for text in page.locator(".ptt-legend li small").all_inner_texts()
+        ]
+        assert shown == [*expected, 1]
+    assert "(seconds)" in page.inner_text(".ptt-legend h2")
+    labels, picture = page.locator(".ptt-legend li span").all_inner_texts(), canvas(page)
+    page.select_option(".ptt-period", "weekend")
+    assert page.locator(".ptt-legend li span").all_inner_texts() == labels
+    page.select_option(".ptt-indicator", "lottr")
+    assert canvas(page) != picture
+
+
+@pytest.mark.parametrize(
+    ("left", "south", "north"), [(False, "east", "west"), (True, "west", "east")]
+)
+def test_both_directions_can_be_clicked(open_page, result, left, south, north):
+    page = open_page(result.explore(left_hand_traffic=left))
+    for down, expected in (3, south), (-3, north):
+        page.mouse.move(*screen_point(page, 200, 0, down))
+        assert f"Link {expected}" in page.locator(".ptt-tooltip").last.inner_text()
+        page.mouse.click(*screen_point(page, 200, 0, down), delay=20)
+        assert f"Link {expected}" in page.inner_text(".ptt-card")
+        page.wait_for_timeout(600)  # Two quick clicks would zoom.
+
+
+def test_the_card_gives_the_figures_and_the_advice(open_page, result):
+    page, found = open_page(result), row(result, "east")
+    page.mouse.click(*screen_point(page, 200, 0, 3))
+    card = page.inner_text(".ptt-card")
+    usual, allow = round(found["p50"] / 60), math.ceil(found["p95"] / 60)
+    assert f"Usually {usual} min; allow {allow} min to be on time 19 days in 20." in card
+    assert f"{found['p95_low'] / 60:.1f} min to {found['p95_high'] / 60:.1f} min" in card
+    assert f"{found['planning_time_index']:.2f}" in card
+    assert page.locator(".ptt-card tbody tr").count() == 6
+    assert page.locator(".ptt-chart polyline").is_visible()
+    page.fill("[type=search]", "idle")
+    page.press("[type=search]", "Enter")
+    assert "No observations." in page.inner_text(".ptt-card")
+    assert not re.search("NaN|undefined|null", page.inner_text("main"))
+
+
+def test_a_bottleneck_zooms_and_all_works_by_keyboard(open_page, result):
+    page = open_page(result)
+    page.evaluate("void map.setView([0, 0], 3, {animate: false})")
+    for _ in range(4):
+        page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    assert page.inner_text(".ptt-card h2") == "Main, eastbound"
+    x, y = screen_point(page, 500, 0)
+    assert page.evaluate("map.getZoom()") > 13
+    assert 360 < x < 930
+    assert 0 < y < 800
+    page.keyboard.press("Escape")
+    assert page.locator(".ptt-card").is_hidden()
+    assert "Main, eastbound" in page.evaluate("document.activeElement.innerText")
+    page.fill("[type=search]", "aboulev")
+    assert "Åboulevarden" in page.inner_text(".ptt-matches")
+
+
+def test_phone_width_and_one_printed_page(open_page, demo):
+    page = open_page(demo / "map.html", width=375)
+    page.click(".ptt-bottlenecks button")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    assert page.locator(".leaflet-container").bounding_box()["height"] > 300
+    assert "simulated" in page.inner_text("h1")
+    for paper in "A4", "Letter":
+        assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 1
+
+
+def test_failing_tiles_fall_back_quietly(open_page, result):
+    asked = []
+    page = open_page(
+        result.explore(basemap="https://tiles.invalid/{z}/{x}/{y}.png"),
+        tiles=lambda route: (asked.append(route.request.url), route.abort()),
+    )
+    page.get_by_text("could not be loaded").wait_for()
+    assert page.input_value(".ptt-basemap") == "none"
+    assert asked[0].startswith("https://tiles.invalid/")
+    with pytest.raises(ptt_gis.OptionError, match="--basemap"):
+        result.explore(basemap="javascript:alert(1)")
+
+
+def test_a_served_page_starts_with_openstreetmap(browser, result, tmp_path):
+    html, asked = result.save(tmp_path / "map.html").read_text(encoding="utf-8"), []
+    tile = '<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256"/>'
+
+    def serve(route):
+        asked.append(route.request.url)
+        is_page = route.request.url.endswith(".html")
+        route.fulfill(
+            body=html if is_page else tile, content_type="text/html" if is_page else "image/svg+xml"
+        )
+
+    page = browser.new_page()
+    page.route("**/*", serve)
+    page.goto("https://city.invalid/map.html")
+    page.locator(".leaflet-tile-loaded").first.wait_for()
+    assert page.input_value(".ptt-basemap") == "osm"
+    assert "tile.openstreetmap.org" in asked[-1]
+    page.close()
+
+
+def test_users_can_add_their_own_folium_layers(open_page, result, tmp_path):
+    leaflet_map = result.explore()
+    lon, lat = result.to_geodataframe("all").to_crs(4326).geometry[2].centroid.coords[0]
+    folium.Marker([lat, lon], popup="Depot").add_to(leaflet_map)
+    folium.GeoJson(network({"bus": [(0, 150), (900, 150)]}), name="Bus").add_to(leaflet_map)
+    folium.LayerControl().add_to(leaflet_map)
+    page = open_page(leaflet_map)
+    page.click("img.leaflet-marker-icon")
+    assert "Depot" in page.inner_text(".leaflet-popup")
+    assert page.evaluate("document.querySelector('img.leaflet-marker-icon').naturalWidth") > 0
+    (tmp_path / "notebook.html").write_text(
+        '<meta charset="utf-8">' + leaflet_map._repr_html_(), encoding="utf-8"
+    )
+    frame = open_page(tmp_path / "notebook.html").frame_locator("iframe")
+    assert frame.locator("h1").inner_text() == "<i>{{title}}</i>"
+
+
+def test_the_map_command(open_page, result, tmp_path):
+    result.save(tmp_path / "r.gpkg")
+    done = command(
+        "map", "r.gpkg", "-o", "m.html", "--period", "pm", "--indicator", "lottr", cwd=tmp_path
+    )
+    assert done.returncode == 0, done.stderr
+    page = open_page(tmp_path / "m.html")
+    assert (page.input_value(".ptt-period"), page.input_value(".ptt-indicator")) == ("pm", "lottr")
+
+
+def test_the_map_of_aarhus_is_small(aarhus, tmp_path):
+    assert aarhus.save(tmp_path / "map.html").stat().st_size < 1.5e6
