@@ -41,6 +41,11 @@ def table_names(database: sqlite3.Connection) -> set[str]:
     return {name.lower() for (name,) in rows}
 
 
+def column_names(database: sqlite3.Connection, table: str) -> set[str]:
+    """Return the names of a table's columns; none if there is no such table."""
+    return {row[1] for row in database.execute(f"PRAGMA table_info({quoted(table)})")}
+
+
 def is_geopackage(path: Path) -> bool:
     """Tell whether a file is a readable GeoPackage."""
     try:

@@ -14,7 +14,7 @@ if __name__ == "__main__":
         page = browser.new_page(viewport={"width": 1500, "height": 820})
         page.goto(Path(sys.argv[1]).resolve().as_uri())
         page.select_option(".ptt-period", "am")
-        page.fill("[type=search]", "0790")
+        page.fill("[type=search]", "0423")
         page.press("[type=search]", "Enter")
         page.fill("[type=search]", "")
         page.evaluate("void map.setView([-29.932, -71.247], 13, {animate: false})")

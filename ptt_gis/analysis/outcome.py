@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,6 +47,16 @@ class Outcome:
     def grid(self, column: str) -> Array:
         """Return a column with one row a link and one column a period."""
         return self.columns[column].reshape(len(self.links), len(self.periods))
+
+    def of_links(self, links: Ints) -> Outcome:
+        """Return the result of some links. The report stays that of the whole run."""
+        rows = (links[:, None] * len(self.periods) + np.arange(len(self.periods))).ravel()
+        return replace(
+            self,
+            links=self.links.take(links),
+            columns={name: column[rows] for name, column in self.columns.items()},
+            curve_of_row=self.curve_of_row[rows],
+        )
 
     def period_index(self, name: str | None) -> int:
         """Find a period. With no name this is ``all``, or else the first."""

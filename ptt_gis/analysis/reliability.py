@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import overload
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from ..inputs.dates import iso_date
 from ..inputs.links import Features, Links, Network
 from ..inputs.report import Report
 from ..inputs.tables import Table
-from ..progress import Progress, silent
+from ..progress import Progress
 from ..settings import Settings
 from .checks import check_plausibility, explain_estimates
 from .matching import LinkGroup, Matched, nothing_left
@@ -46,12 +47,24 @@ class Reduced:
     span: list[int]
 
 
+@overload
+def link_reliability(
+    tables: Sequence[Table],
+    features: Features,
+    settings: Settings,
+    report: Report,
+    progress: Progress,
+) -> tuple[Outcome, Network]: ...
+@overload
+def link_reliability(
+    tables: Sequence[Table], features: None, settings: Settings, report: Report, progress: Progress
+) -> tuple[Outcome, None]: ...
 def link_reliability(
     tables: Sequence[Table],
     features: Features | None,
     settings: Settings,
     report: Report,
-    progress: Progress = silent,
+    progress: Progress,
 ) -> tuple[Outcome, Network | None]:
     """Run the whole analysis."""
     asked = parse_periods(settings.periods)

@@ -67,7 +67,7 @@ def write_observations(path: Path, seed: int = DEFAULT_SEED) -> None:
         writer.writerows(zip(ids[link], stamps[step], seconds.round(2).tolist(), strict=True))
 
 
-def simulate(roads: list[dict[str, Any]], random: np.random.Generator) -> tuple[Ints, Ints, Floats]:
+def simulate(roads: list[dict[str, Any]], rng: np.random.Generator) -> tuple[Ints, Ints, Floats]:
     """Return the link, the time step and the travel time in seconds of each reading."""
     metres = np.array([road["length_m"] for road in roads])
     kmh = np.array([road["speed_kmh"] or _SPEED_KMH[road["road_class"]] for road in roads])
@@ -84,32 +84,32 @@ def simulate(roads: list[dict[str, Any]], random: np.random.Generator) -> tuple[
     _, road = np.unique([road["name"] or road["link_id"] for road in roads], return_inverse=True)
     starts = np.array([road["start"] for road in roads])
     central = sum(_bump(np.hypot(*(starts - centre).T), 0, 0.013) for centre in _TOWN_CENTRES)
-    sensitivity = (random.uniform(0.4, 1, road.max() + 1)[road] * (0.3 + 0.8 * central))[:, None]
-    daily = random.lognormal(0, 0.25, (road.max() + 1, _DAYS))[road][:, day]
+    sensitivity = (rng.uniform(0.4, 1, road.max() + 1)[road] * (0.3 + 0.8 * central))[:, None]
+    daily = rng.lognormal(0, 0.25, (road.max() + 1, _DAYS))[road][:, day]
     slowdown = 1 + sensitivity * demand * daily
     for planted in PLANTED:
-        happens = (random.random(_DAYS) < planted.frequency)[day] & (weekend == planted.on_weekends)
-        severity = random.lognormal(0, 0.15, _DAYS)[day]
+        happens = (rng.random(_DAYS) < planted.frequency)[day] & (weekend == planted.on_weekends)
+        severity = rng.lognormal(0, 0.15, _DAYS)[day]
         shape = np.minimum(
             1.6 * _bump(hour, planted.peak_hour, 2.5 if planted.on_weekends else 1.2), 1
         )
         queue = planted.queue_metres * happens * severity * shape
         _add_queue(slowdown, roads, kmh, planted.head, queue, planted.queue_kmh)
     for _ in range(12):
-        start = random.integers(_DAYS) * _STEPS_A_DAY + random.integers(28, 76)
+        start = rng.integers(_DAYS) * _STEPS_A_DAY + rng.integers(28, 76)
         queue = np.zeros(len(day))
-        queue[start : start + random.integers(3, 8)] = random.uniform(400, 1200)
-        _add_queue(slowdown, roads, kmh, roads[random.integers(len(roads))]["link_id"], queue, 10)
+        queue[start : start + rng.integers(3, 8)] = rng.uniform(400, 1200)
+        _add_queue(slowdown, roads, kmh, roads[rng.integers(len(roads))]["link_id"], queue, 10)
 
     # Most links report often by day. Some are thin, and a few are silent.
-    coverage = random.choice([1, 0.02, 0], len(roads), p=[0.96, 0.03, 0.01])
+    coverage = rng.choice([1, 0.02, 0], len(roads), p=[0.96, 0.03, 0.01])
     queued = (slowdown > 2.5).mean(axis=1) > 0.01
     chance = np.where(queued, 1, coverage)[:, None] * (0.12 + 0.5 * np.minimum(demand, 1))
-    link, step = np.nonzero(random.random(slowdown.shape) < chance)
-    noise = random.lognormal(0, 0.06 + 0.04 * np.exp(-metres[link] / 60))
+    link, step = np.nonzero(rng.random(slowdown.shape) < chance)
+    noise = rng.lognormal(0, 0.06 + 0.04 * np.exp(-metres[link] / 60))
     seconds = metres[link] / kmh[link] * 3.6 * slowdown[link, step] * noise
-    fault = random.random(len(seconds))
-    seconds *= np.where(fault < 0.0005, random.uniform(4, 30, len(seconds)), 1)
+    fault = rng.random(len(seconds))
+    seconds *= np.where(fault < 0.0005, rng.uniform(4, 30, len(seconds)), 1)
     return link, step, np.where(fault > 0.9995, 0, seconds)
 
 

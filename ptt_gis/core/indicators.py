@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from ..arrays import Array, Floats, ratio
-from .curves import Curves
+
+if TYPE_CHECKING:  # The table itself must load without scipy, for the QGIS dialogs.
+    from .curves import Curves
 
 
 class Known(dict[str, Array]):

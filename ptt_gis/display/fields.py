@@ -7,8 +7,8 @@ from itertools import count
 
 from ..core.indicators import Indicator
 
-#: Names that GeoPackages and GeoDataFrames keep for themselves.
-_RESERVED = ("fid", "geom", "geometry", "ogc_fid", "rowid")
+#: Names that GeoPackages, GeoDataFrames and QGIS results keep for themselves.
+_RESERVED = ("fid", "geom", "geometry", "ogc_fid", "rowid", "ptt_data")
 
 
 def attribute_names(

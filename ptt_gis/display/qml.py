@@ -10,6 +10,7 @@ from itertools import count
 
 from .. import geopackage
 from ..analysis.bottlenecks import FIELDS, KINDS
+from ..analysis.carried import CARRIER
 from ..analysis.outcome import Outcome
 from .classes import (
     DEFAULT_INDICATOR,
@@ -93,8 +94,18 @@ def line_style(
         type="RuleRenderer",
     )
     names = (_tag("alias", field=field, name=alias) for field, alias in aliases.items())
-    body = (renderer, _tag("aliases", *names))
-    return _tag("qgis", *body, version="3.22.0", styleCategories="Symbology|Fields")
+    hidden_in_forms = _tag("field", _tag("editWidget", type="Hidden"), name=CARRIER)
+    columns = [_tag("column", name=field, type="field", hidden=0, width=-1) for field in aliases]
+    columns.append(_tag("column", name=CARRIER, type="field", hidden=1, width=-1))
+    return _tag(
+        "qgis",
+        renderer,
+        _tag("aliases", *names),
+        _tag("fieldConfiguration", hidden_in_forms),
+        _tag("attributetableconfig", _tag("columns", *columns)),
+        version="3.22.0",
+        styleCategories="Symbology|Fields|Forms|AttributeTable",
+    )
 
 
 def store_style(database: sqlite3.Connection, layer: str, style: str, description: str) -> None:

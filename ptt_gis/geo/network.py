@@ -24,7 +24,7 @@ from ..display.fields import attribute_names
 from ..errors import InputError, OptionError, one_line, some_of
 from ..inputs.columns import lookup
 from ..inputs.files import existing_path
-from ..inputs.lines import Lines
+from ..inputs.lines import Lines, check_degrees, on_earth
 from ..inputs.links import Features, Network
 from ..inputs.report import Report
 from ..inputs.tables import distinct_names
@@ -147,23 +147,12 @@ def _with_crs(
         if shapes.crs is not None and not crs.equals(shapes.crs, ignore_axis_order=True):
             report.assume(f"The network is in {crs.name} as given, not {shapes.crs.name}.")
         shapes = shapes.set_crs(crs, allow_override=True)
-    west, south, east, north = shapes.total_bounds
-    beyond_degrees = west < -180 or east > 360 or south < -90 or north > 90
-    if shapes.crs is None or shapes.crs.is_engineering or shapes.crs.name.startswith("Undefined"):
-        # Links of a degree or more are far more likely a small grid in metres or kilometres.
-        if beyond_degrees or np.nanmedian(shapely.length(shapes.to_numpy())) >= 1:
-            raise InputError(
-                f"{name} states no coordinate system, and its coordinates are not plainly degrees; "
-                "restore its .prj file or give --crs, as EPSG:25832."
-            )
-        report.assume("The network states no coordinate system and is taken to be in WGS 84.")
-        return shapes.set_crs(4326, allow_override=True)
-    if shapes.crs.is_geographic and beyond_degrees:
-        raise InputError(
-            f"{name} claims to be in degrees, but has coordinates such as {east:.0f}, {north:.0f}; "
-            "give its true system with --crs, as EPSG:25832."
-        )
-    return shapes
+    crs = shapes.crs
+    stated = not (crs is None or crs.is_engineering or crs.name.startswith("Undefined"))
+    if not stated or crs.is_geographic:
+        lengths = shapely.length(shapes.to_numpy())
+        check_degrees(shapes.total_bounds, lengths, name, report, stated=stated)
+    return shapes if stated else shapes.set_crs(4326, allow_override=True)
 
 
 def lines_of(shapes: gpd.GeoSeries | None, count: int) -> Lines:
@@ -172,7 +161,7 @@ def lines_of(shapes: gpd.GeoSeries | None, count: int) -> Lines:
         return Lines.of([[]] * count)
     parts, owner = line_parts(shapes.to_crs(4326).to_numpy())
     points, part = shapely.get_coordinates(parts, return_index=True)
-    broken = ~(np.abs(points) <= (360, 90)).all(axis=1)
+    broken = ~on_earth(points)
     sound = ~np.isin(owner, owner[part[broken]])
     sizes = np.bincount(part, minlength=len(parts))[sound]
     per_line = np.bincount(owner[sound], minlength=count)

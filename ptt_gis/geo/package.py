@@ -14,6 +14,7 @@ import shapely
 from .. import geopackage
 from ..analysis import saved
 from ..analysis.bottlenecks import FIELDS, find_bottlenecks
+from ..analysis.carried import CARRIER
 from ..analysis.outcome import Outcome
 from ..display.qml import bottleneck_style, result_style, store_style
 from ..errors import OutputError
@@ -44,7 +45,7 @@ def write_package(path: Path, layers: Mapping[str, tuple[Layer, str]], outcome: 
             write_layer(layer, draft, "GPKG", name, **options)
         with geopackage.connect(draft) as database:
             others = [name for name in layers if name not in outcome.period_names]
-            saved.write_tables(database, outcome, outcome.period_names, others)
+            saved.write_tables(database, outcome, others)
             for name, (_, style) in layers.items():
                 store_style(database, name, style, words)
 
@@ -81,7 +82,7 @@ def save_bottlenecks(layer: Layer, style: str, path: Path) -> None:
 
 
 def _has_other_bottlenecks(database: sqlite3.Connection) -> bool:
-    columns = {row[1] for row in database.execute("PRAGMA table_info(bottlenecks)")}
+    columns = geopackage.column_names(database, "bottlenecks")
     return bool(columns) and not columns >= {each.name for each in FIELDS}
 
 
@@ -96,7 +97,7 @@ def load_result(path: Path) -> tuple[Outcome, Roads]:
 
     outcome = saved.read_outcome(path, read_lines)
     frame, shapes = found
-    own = [name for name in frame.columns if name not in outcome.columns]
+    own = [name for name in frame.columns if name not in (*outcome.columns, CARRIER)]
     attributes = pa.table({name: arrow_column(frame[name]) for name in own})
     if shapes is None:
         return outcome, Roads(attributes)

@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Bools, Floats, Ints, offsets_of, positions_in
+from ..errors import InputError
+from .report import Report
 
 _EQUATORIAL_RADIUS, _FLATTENING = 6378137.0, 1 / 298.257223563
 _MEAN_RADIUS = 6371008.8
@@ -63,6 +65,32 @@ class Lines:
         lengths = np.full(len(self), np.nan)
         lengths[self.drawn] = np.add.reduceat(arcs, self.parts[self.lines[:-1][self.drawn]])
         return lengths
+
+
+def on_earth(points: Floats) -> Bools:
+    """Tell which points are a longitude and a latitude."""
+    return np.asarray((np.abs(points) <= (360, 90)).all(axis=1))
+
+
+def check_degrees(
+    bounds: Sequence[float], lengths: ArrayLike, name: str, report: Report, *, stated: bool
+) -> None:
+    """Check a network that claims to be in degrees, or that states no system at all."""
+    west, south, east, north = bounds
+    beyond = west < -180 or east > 360 or south < -90 or north > 90
+    if stated and beyond:
+        raise InputError(
+            f"{name} claims to be in degrees, but has coordinates such as {east:.0f}, {north:.0f}; "
+            "give its true system with --crs, as EPSG:25832."
+        )
+    # Links of a degree or more are far more likely a small grid in metres or kilometres.
+    if not stated and (beyond or np.nanmedian(np.asarray(lengths, dtype=float)) >= 1):
+        raise InputError(
+            f"{name} states no coordinate system, and its coordinates are not plainly degrees; "
+            "restore its .prj file or give --crs, as EPSG:25832."
+        )
+    if not stated:
+        report.assume("The network states no coordinate system and is taken to be in WGS 84.")
 
 
 def earth_centred(points: Floats) -> Floats:

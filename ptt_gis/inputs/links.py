@@ -62,6 +62,13 @@ class Links:
     def __len__(self) -> int:
         return len(self.ids)
 
+    def take(self, links: Ints) -> Links:
+        """Return some of the links."""
+        texts = self.ids, self.names, self.from_nodes, self.to_nodes
+        ids, names, starts, ends = ([column[link] for link in links] for column in texts)
+        numbers = self.metres[links], self.free_flow_speed[links], self.volume[links]
+        return Links(ids, names, starts, ends, *numbers, self.lines.gather(links))
+
 
 @dataclass(frozen=True)
 class Network:

@@ -1,0 +1,49 @@
+"""``ptt:bottlenecks``."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from qgis.core import QgsProcessingParameterFeatureSink, QgsProcessingParameterString
+
+from ptt_gis.settings import Thresholds
+
+from ..base import Algorithm, Run
+from ..parameters import LINES, described, option_parameters, read_options, result_input
+
+
+class Bottlenecks(Algorithm):
+    key, title = "bottlenecks", "Bottlenecks"
+    help = """
+    Answers "where is it worst, and when?". Unreliable links that follow each other are joined into
+    stretches, and the stretches are ranked.
+
+    The <b>score</b> is the least delay that the data supports on the worst trip in 20, in minutes,
+    added up over the stretch. If the result has traffic volumes it is in vehicle-hours. Very short
+    links and thin samples cannot lead the list.
+
+    The <b>kind</b> tells a stretch that is slow every day, which points to capacity, from one that
+    is unpredictable, which points to incidents.
+
+    Leave the period empty to get each stretch in its own worst period.
+    """
+
+    def declare(self) -> Iterator[Any]:
+        yield result_input()
+        period = QgsProcessingParameterString("PERIOD", "Period, such as am", optional=True)
+        yield described(period, "Default: each stretch in its worst period.")
+        yield from option_parameters(Thresholds, shown=["threshold"])
+        yield QgsProcessingParameterFeatureSink("OUTPUT", "Bottlenecks", LINES, "TEMPORARY_OUTPUT")
+
+    def work(self, run: Run) -> dict[str, Any]:
+        from ptt_gis.analysis.bottlenecks import find_bottlenecks
+
+        from ..reading import open_result
+        from ..sinks import Output
+        from ..writing import write_bottlenecks
+
+        thresholds, shown = read_options(run, Thresholds), open_result(run)
+        output, period = Output(run, "OUTPUT"), run.get("String", "PERIOD").strip() or None
+        stretches = find_bottlenecks(shown.outcome, period, thresholds)
+        return {"OUTPUT": write_bottlenecks(run, output, shown, stretches)}

@@ -1,0 +1,88 @@
+"""``ptt:percentile_chart``."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingParameterFileDestination, QgsProcessingParameterString
+
+from ptt_gis.errors import OptionError, OutputError
+
+from ..base import Algorithm, Run
+from ..parameters import described, result_input
+
+MOST_LINKS = 30
+
+
+class PercentileChart(Algorithm):
+    key, title = "percentile_chart", "Percentile chart"
+    help = f"""
+    Draws the travel-time curve of each <b>selected link</b>, with the periods side by side. A flat
+    curve is a reliable link; one that shoots up on the right has bad days.
+
+    Select up to {MOST_LINKS} links on the map first, or type their ids. Each chart shows the
+    observed percentiles, the fitted curve, free flow, and the buffer time from the mean to P95.
+
+    Open the page from the Results Viewer panel, or save it as PNG or SVG for a report.
+    """
+
+    def declare(self) -> Iterator[Any]:
+        yield result_input()
+        for name, label, text in (
+            ("LINKS", "Link ids, with commas between", "Default: the selected links."),
+            ("PERIODS", "Periods, with commas between", "Default: every period."),
+        ):
+            yield described(QgsProcessingParameterString(name, label, optional=True), text)
+        formats = "HTML files (*.html);;PNG files (*.png);;SVG files (*.svg)"
+        yield QgsProcessingParameterFileDestination("OUTPUT", "Chart", formats, "TEMPORARY_OUTPUT")
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        """Note the selection while on the main thread, which owns the layer."""
+        layer = self.parameterAsVectorLayer(parameters, "INPUT", context)
+        has_ids = layer is not None and "link_id" in layer.fields().names()
+        self._selected = [each["link_id"] for each in layer.selectedFeatures()] if has_ids else []
+        return True
+
+    def work(self, run: Run) -> dict[str, Any]:
+        from ptt_gis.display.svgchart import chart_page, chart_svg
+        from ptt_gis.staging import output_path, staged
+
+        from ..reading import open_result
+
+        target = output_path(run.get("FileOutput", "OUTPUT"), [".html", ".png", ".svg"])
+        outcome = open_result(run).outcome
+        ids = list(dict.fromkeys(_listed(run, "LINKS") or self._selected or outcome.links.ids))
+        if len(ids) > MOST_LINKS:
+            raise OptionError(
+                f"That is {len(ids):,} links; select up to {MOST_LINKS} on the map, or type their ids."
+            )
+        periods = map(outcome.period_index, _listed(run, "PERIODS") or outcome.period_names)
+        svg = chart_svg(outcome, [outcome.link_index(link_id) for link_id in ids], list(periods))
+        run.progress("Writing", 0.5)
+        with staged(target) as draft:
+            if target.suffix.lower() == ".png":
+                _save_png(svg, draft)
+            else:
+                draft.write_text(
+                    svg if target.suffix.lower() == ".svg" else chart_page(svg), "utf-8"
+                )
+        return {"OUTPUT": str(target)}
+
+
+def _listed(run: Run, name: str) -> list[str]:
+    return [part.strip() for part in run.get("String", name).split(",") if part.strip()]
+
+
+def _save_png(svg: str, path: Path) -> None:
+    from qgis.PyQt.QtGui import QImage, QPainter
+    from qgis.PyQt.QtSvg import QSvgRenderer
+
+    renderer = QSvgRenderer(svg.encode())
+    image = QImage(renderer.defaultSize() * 1.5, QImage.Format.Format_RGB32)
+    painter = QPainter(image)
+    renderer.render(painter)
+    painter.end()
+    if not image.save(str(path)):
+        raise OutputError(f"Cannot write {path.name}; chart fewer links, or save it as HTML.")

@@ -1,0 +1,84 @@
+"""``ptt:sample_data``."""
+
+from __future__ import annotations
+
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFolderDestination,
+    QgsVectorLayer,
+)
+
+from ptt_gis.settings import Settings
+
+from ..base import Algorithm, Run
+from ..parameters import LINES
+
+_TITLES = {"NETWORK": "Demo roads", "OBSERVATIONS": "Simulated observations"}
+
+
+class SampleData(Algorithm):
+    key, title = "sample_data", "Load the demo"
+    help = """
+    <b>Start here: just press Run.</b> In about ten seconds you get a road network, four weeks of
+    observations, and the reliability of every link.
+
+    The streets are the real main roads of La Serena and Coquimbo, Chile (© OpenStreetMap
+    contributors). <b>The travel times are simulated</b>, and say nothing about real traffic there.
+
+    Then try Bottlenecks or Web map on the result, or run Link reliability on the two inputs
+    yourself. Open their attribute tables to see what your own data should look like.
+    """
+
+    def declare(self) -> Iterator[Any]:
+        temporary = "TEMPORARY_OUTPUT"
+        yield QgsProcessingParameterFolderDestination("FOLDER", "Folder for the inputs", temporary)
+        yield QgsProcessingParameterFeatureSink(
+            "OUTPUT", "Reliability (simulated)", LINES, temporary
+        )
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        super().initAlgorithm(configuration)
+        for name, title in _TITLES.items():
+            self.addOutput(QgsProcessingOutputVectorLayer(name, title))
+
+    def work(self, run: Run) -> dict[str, Any]:
+        from ptt_gis.analysis import simulation
+        from ptt_gis.analysis.reliability import link_reliability
+        from ptt_gis.inputs.files import open_table
+        from ptt_gis.inputs.report import Report
+        from ptt_gis.staging import staged
+
+        from ..reading import NetworkLayer
+        from ..sinks import Output
+        from ..writing import shown_result, write_result
+
+        output, folder = Output(run, "OUTPUT"), Path(run.get("FileOutput", "FOLDER"))
+        streets, readings = folder / "demo_roads.geojson", folder / "simulated_observations.csv"
+        run.progress("Reading the network", 0)
+        with staged(streets) as draft:
+            shutil.copyfile(simulation.roads_path(), draft)
+        with staged(readings) as draft:
+            simulation.write_observations(draft)
+
+        settings, report = Settings(title=simulation.TITLE, credit=simulation.CREDIT), Report()
+        roads = NetworkLayer(QgsVectorLayer(str(streets), "roads", "ogr"), settings, report, run)
+        tables = [open_table(readings, settings, report)]
+        outcome, network = link_reliability(tables, roads.features, settings, report, run.progress)
+        run.log([("Demo", simulation.CREDIT), *report.lines()])
+        result = write_result(output, shown_result(outcome, roads, network), roads, network)
+        inputs = {"NETWORK": str(streets), "OBSERVATIONS": str(readings)}
+        if run.context.willLoadLayerOnCompletion(result):
+            for name, path in inputs.items():
+                details = QgsProcessingContext.LayerDetails(
+                    _TITLES[name], run.context.project(), name
+                )
+                details.forceName = True
+                run.context.addLayerToLoadOnCompletion(path, details)
+        return {**inputs, "FOLDER": str(folder), "OUTPUT": result}

@@ -1,0 +1,143 @@
+"""What all the algorithms share: errors in one line, progress, cancelling and the log."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
+from qgis.PyQt.QtGui import QIcon
+
+from ptt_gis.errors import PttError
+
+ICON = Path(__file__).parent / "icon.svg"
+#: The part of the progress bar that each stage fills, in percent.
+_STAGES = {
+    "Reading the network": (0, 5),
+    "Reading the result": (0, 60),
+    "Reading observations": (5, 65),
+    "Estimating": (65, 80),
+    "Writing": (80, 100),
+}
+
+
+class CancelledError(Exception):
+    """The user pressed Cancel."""
+
+
+@dataclass
+class Run:
+    """One execution of an algorithm."""
+
+    algorithm: Algorithm
+    parameters: dict[str, Any]
+    context: Any
+    feedback: Any
+    #: The files that were read, which no output may overwrite.
+    inputs: list[Path]
+
+    def get(self, kind: str, name: str) -> Any:
+        """Return a parameter's value; ``kind`` is the end of a ``parameterAs`` method's name."""
+        return getattr(self.algorithm, f"parameterAs{kind}")(self.parameters, name, self.context)
+
+    def progress(self, stage: str, share: float) -> None:
+        """Move the bar, and stop if the user has cancelled."""
+        start, end = _STAGES[stage]
+        self.feedback.setProgress(max(start + share * (end - start), self.feedback.progress()))
+        if self.feedback.isCanceled():
+            raise CancelledError
+
+    def log(self, lines: Iterable[tuple[str, str]]) -> None:
+        """Write headings and sentences to the log."""
+        for heading, text in lines:
+            push = self.feedback.pushWarning if heading == "Warning" else self.feedback.pushInfo
+            push(f"{heading}: {text}")
+
+    def log_table(self, title: str, rows: Sequence[Sequence[str]]) -> None:
+        """Write a header and rows to the log, which has no columns."""
+        if rows:
+            self.feedback.pushInfo(f"\n{title} ({' · '.join(rows[0])})")
+        for row in rows[1:]:
+            self.feedback.pushInfo(" · ".join(row))
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass names itself, declares its parameters, and does its work in ``work``.
+
+    It imports the engine inside ``work``, so that the plugin loads where scipy is missing.
+    """
+
+    key = title = help = ""
+
+    def declare(self) -> Iterable[Any]:
+        """Return the parameters."""
+        raise NotImplementedError
+
+    def work(self, run: Run) -> dict[str, Any]:
+        """Return the outputs."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.key
+
+    def displayName(self) -> str:
+        return self.title
+
+    def shortHelpString(self) -> str:
+        return "".join(f"<p>{' '.join(text.split())}</p>" for text in self.help.split("\n\n"))
+
+    def tags(self) -> list[str]:
+        return ["travel time", "reliability", "traffic", "congestion", "percentile", "ptt"]
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for parameter in self.declare():
+            self.addParameter(parameter)
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> Any:
+        return super().checkParameterValues(self._completed(parameters), context)
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        _require_packages()
+        try:
+            return self.work(Run(self, self._completed(parameters), context, feedback, []))
+        except CancelledError:
+            return {}
+        except PttError as error:
+            message = str(error)
+        raise QgsProcessingException(message)
+
+    def _completed(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        """Let scripts name a choice in place of its number, and leave an output out."""
+        completed = dict(parameters)
+        for definition in self.parameterDefinitions():
+            name, value = definition.name(), parameters.get(definition.name())
+            if definition.type() == "enum" and value in definition.options():
+                completed[name] = definition.options().index(value)
+            elif definition.isDestination() and name not in parameters:
+                completed[name] = "TEMPORARY_OUTPUT"
+        return completed
+
+
+def _require_packages() -> None:
+    for package in "numpy", "scipy":
+        try:
+            import_module(package)
+        except ImportError:
+            break
+    else:
+        return
+    raise QgsProcessingException(
+        f"This QGIS lacks {package}: add python3-{package} with OSGeo4W Setup on Windows or your "
+        "package manager on Linux, or use the official installer on macOS; then restart QGIS."
+    )

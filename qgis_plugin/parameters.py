@@ -1,0 +1,162 @@
+"""Processing parameters from the dataclasses that declare the options, and back."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import Field, fields
+from typing import Any, TypeVar
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+
+from ptt_gis.settings import OBSERVATIONS, Settings, flag
+
+from .base import Run
+
+Options = TypeVar("Options")
+
+LINES = QgsProcessing.SourceType.TypeVectorLine
+AUTOMATIC = "(automatic)"
+#: In QGIS the network is a layer already.
+_NOT_NEEDED = ("network_layer",)
+_FIRST_SCREEN = ("link_column", "timestamp_column", "travel_time_column")
+
+
+def described(parameter: Any, text: str, *, advanced: bool = False) -> Any:
+    """Give a parameter its tooltip, and its place in the dialog."""
+    parameter.setHelp(text)
+    if advanced:
+        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameter
+
+
+def result_input() -> Any:
+    """Return the parameter for a result of an earlier analysis."""
+    return described(
+        QgsProcessingParameterFeatureSource("INPUT", "Reliability result", [LINES]),
+        "The output of Link reliability, or any period layer of a GeoPackage from ptt-gis.",
+    )
+
+
+def reading_parameters(shown: Collection[str], without: Collection[str] = ()) -> Iterator[Any]:
+    """Yield the network, the observations and the settings. Those not ``shown`` are advanced."""
+    by_name = {each.name: each for each in fields(Settings)}
+    yield described(
+        QgsProcessingParameterFeatureSource("NETWORK", "Road network", [LINES]),
+        "One line for each link and direction.",
+    )
+    yield _parameter(by_name.pop("network_id_column"), advanced=False)
+    any_table = [QgsProcessing.SourceType.TypeVector]
+    yield described(
+        QgsProcessingParameterFeatureSource(
+            "OBSERVATIONS", "Observations", any_table, optional=True
+        ),
+        "A layer or table with one row for each reading.",
+    )
+    yield described(
+        QgsProcessingParameterFile("OBSERVATIONS_FILE", "Or observations in a file", optional=True),
+        "Read directly, which is much faster than loading a large file as a layer.",
+    )
+    for name in _FIRST_SCREEN:
+        yield _parameter(by_name.pop(name), advanced=False)
+    for name, option in by_name.items():
+        if name not in (*_NOT_NEEDED, *without):
+            yield _parameter(option, advanced=name not in shown)
+    for option in filter(_can_be_typed, fields(Settings)):
+        if option.name not in without:
+            label = f"{option.metadata['label']}, typed"
+            text = "For a file, whose fields cannot be picked, or for several fields as a,b."
+            typed = QgsProcessingParameterString(option.name.upper(), label, optional=True)
+            yield described(typed, text, advanced=True)
+
+
+def option_parameters(kind: type, shown: Collection[str]) -> Iterator[Any]:
+    """Yield a parameter for each option of a dataclass. Those not ``shown`` are advanced."""
+    for option in fields(kind):
+        yield _parameter(option, advanced=option.name not in shown)
+
+
+def read_options(run: Run, kind: type[Options]) -> Options:
+    """Fill a dataclass of options from the parameters that the algorithm has."""
+    options = fields(kind)  # type: ignore[arg-type]
+    present = [each for each in options if run.algorithm.parameterDefinition(_key(each))]
+    return kind(**{each.name: _value(run, each) for each in present})
+
+
+def _key(option: Field[Any]) -> str:
+    if option.name == "network_id_column":
+        return "NETWORK_ID"
+    return option.name.upper().replace("_COLUMN", "_FIELD")
+
+
+def _can_be_typed(option: Field[Any]) -> bool:
+    of_observations = option.metadata["group"] == OBSERVATIONS
+    return option.name.endswith("_column") and (of_observations or _key(option) == "NETWORK_ID")
+
+
+def _choices(option: Field[Any]) -> list[str]:
+    choices = list(option.metadata["choices"])
+    if option.name == "indicator":
+        try:
+            from ptt_gis.display.classes import MAPPED
+        except ImportError:
+            return [str(option.default)]
+        return sorted(MAPPED, key=lambda name: name != option.default)
+    return [AUTOMATIC, *choices] if choices and option.default is None else choices
+
+
+def _parameter(option: Field[Any], *, advanced: bool) -> Any:
+    key, label, default = _key(option), option.metadata["label"], option.default
+    text = option.metadata["help"]
+    if option.name.endswith("_column"):
+        parent = "OBSERVATIONS" if option.metadata["group"] == OBSERVATIONS else "NETWORK"
+        parameter = QgsProcessingParameterField(key, label, None, parent, optional=True)
+    elif choices := _choices(option):
+        parameter = QgsProcessingParameterEnum(
+            key, label, choices, False, choices.index(default or AUTOMATIC)
+        )
+    elif option.name == "crs":
+        parameter = QgsProcessingParameterCrs(key, label, optional=True)
+    elif isinstance(default, bool):
+        parameter = QgsProcessingParameterBoolean(key, label, default)
+    elif isinstance(default, int | float):
+        kinds = QgsProcessingParameterNumber.Type
+        kind = kinds.Integer if isinstance(default, int) else kinds.Double
+        parameter = QgsProcessingParameterNumber(key, label, kind, default)
+    else:
+        several = option.name in ("where", "periods")
+        label += ", one to a line" * several
+        parameter = QgsProcessingParameterString(
+            key, label, default or None, several, optional=True
+        )
+    return described(parameter, f"{text} Messages call it {flag(option.name)}.", advanced=advanced)
+
+
+def _value(run: Run, option: Field[Any]) -> Any:
+    key, default = _key(option), option.default
+    given = run.parameters.get(key)
+    if choices := _choices(option):
+        choice = choices[run.get("Enum", key)]
+        return None if choice == AUTOMATIC else choice
+    if option.name == "crs":
+        crs = run.get("Crs", key)
+        return (crs.authid() or crs.toWkt()) if crs.isValid() else None
+    if isinstance(default, bool | int | float):
+        return run.get({bool: "Boolean", int: "Int", float: "Double"}[type(default)], key)
+    typed = _can_be_typed(option) and run.get("String", option.name.upper())
+    if isinstance(given, list | tuple) and not typed:
+        return given
+    text = (typed or run.get("String", key)).strip()
+    if default == ():
+        return [line for line in text.splitlines() if line.strip()]
+    return text or default

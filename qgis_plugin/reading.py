@@ -1,0 +1,134 @@
+"""Open an algorithm's inputs: a network and observations, or an earlier result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsVectorLayer
+
+from ptt_gis.analysis import saved
+from ptt_gis.analysis.carried import CARRIER, read_carried
+from ptt_gis.analysis.outcome import Outcome
+from ptt_gis.analysis.records import damage_explained
+from ptt_gis.errors import InputError, OptionError
+from ptt_gis.inputs.files import observation_paths, open_table
+from ptt_gis.inputs.lines import Lines
+from ptt_gis.inputs.links import Features, Network
+from ptt_gis.inputs.report import Report
+from ptt_gis.inputs.tables import Table, distinct_names
+from ptt_gis.inputs.textfile import fast_scanner
+from ptt_gis.settings import Settings
+
+from . import layers
+from .base import Run
+
+#: Formats that QGIS reads and the engine does not.
+_LAYER_SUFFIXES = (".xlsx", ".xls", ".ods", ".gpkg", ".sqlite", ".dbf", ".shp", ".geojson")
+
+
+class NetworkLayer:
+    """A network's features, read once."""
+
+    def __init__(self, source: Any, settings: Settings, report: Report, run: Run) -> None:
+        name, total = f"Layer {source.sourceName()!r}", max(source.featureCount(), 1)
+        self.fields, self.wkb_type = source.fields(), source.wkbType()
+        self.attributes: list[list[Any]] = []
+        self.geometries: list[Any] = []
+        for count, feature in enumerate(source.getFeatures()):
+            self.attributes.append(feature.attributes())
+            self.geometries.append(feature.geometry())
+            if count % 1000 == 0:
+                run.progress("Reading the network", min(count / total, 1))
+        if not self.geometries:
+            raise InputError(f"{name} has no features; check its filter and the selection.")
+        crs = QgsCoordinateReferenceSystem(settings.crs) if settings.crs else source.sourceCrs()
+        self.crs = layers.checked_crs(crs, self.geometries, name, report)
+        columns = distinct_names(self.fields.names())
+
+        def values(column: str) -> list[Any]:
+            position = columns.index(column)
+            return [layers.plain(row[position]) for row in self.attributes]
+
+        self.features = Features(
+            name, columns, values, layers.lines_of(self.geometries, self.crs, run)
+        )
+
+    def link_geometries(self, network: Network) -> list[Any]:
+        """Return each link's geometry; several features of one id become one."""
+        groups = np.split(network.features, network.offsets[1:-1])
+        members = ([self.geometries[feature] for feature in group] for group in groups)
+        return [each[0] if len(each) == 1 else layers.collected(each) for each in members]
+
+
+def open_observations(run: Run, settings: Settings, report: Report) -> list[Table]:
+    """Return the layer or the files that the parameters name."""
+    source, file = layers.open_source(run, "OBSERVATIONS"), run.get("File", "OBSERVATIONS_FILE")
+    if (source is None) == (not file):
+        raise OptionError("Choose the observations either as a layer or as a file: one of the two.")
+    if source is not None:
+        return [layers.LayerTable(source)]
+    paths = observation_paths([file])
+    run.inputs += paths
+    return [_file_table(path, settings, report) for path in paths]
+
+
+def _file_table(path: Path, settings: Settings, report: Report) -> Table:
+    suffix = path.suffix.lower()
+    if suffix not in _LAYER_SUFFIXES and (suffix != ".parquet" or fast_scanner()):
+        return open_table(path, settings, report)
+    layer = QgsVectorLayer(str(path), path.name, "ogr")
+    if not layer.isValid():
+        raise InputError(f"This QGIS cannot read {path.name}; save it as CSV.")
+    return layers.LayerTable(layer)
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A result with the geometry of each of its links."""
+
+    outcome: Outcome
+    geometries: list[Any]
+    crs: Any
+    wkb_type: Any
+
+
+def open_result(run: Run) -> Shown:
+    """Return the result given as ``INPUT``: every period of the chosen links."""
+    whole = layers.open_source(run, "INPUT", whole=True)
+    name, names = f"layer {whole.sourceName()!r}", whole.fields().names()
+    path, _ = layers.layer_file(layers.layer_of(run, "INPUT"))
+    is_period_layer = {"link_id", "period"} <= set(names) and path and saved.result_layers(path)
+    if CARRIER not in names and not is_period_layer:
+        raise InputError(
+            f"The {name} holds no percentile curves; use the output of Link reliability, as a "
+            "temporary layer or a GeoPackage. A shapefile or CSV has no room for them."
+        )
+    by_id = {str(feature["link_id"]): feature.geometry() for feature in whole.getFeatures()}
+    run.progress("Reading the result", 0.3)
+
+    def read_lines(ids: list[str]) -> Lines:
+        return layers.lines_of(
+            [by_id.get(key, QgsGeometry()) for key in ids], whole.sourceCrs(), run
+        )
+
+    def read_rows(columns: list[str], source: Any = whole) -> Any:
+        return layers.attribute_rows(source, [names.index(column) for column in columns])
+
+    with damage_explained(name):
+        if CARRIER in names or path is None:
+            outcome = read_carried(read_rows, read_lines)
+        else:
+            outcome = saved.read_outcome(path, lambda _, ids: read_lines(ids))
+    run.progress("Reading the result", 1)
+    chosen = {link_id for (link_id,) in read_rows(["link_id"], layers.open_source(run, "INPUT"))}
+    links = np.flatnonzero([link_id in chosen for link_id in outcome.links.ids])
+    if not len(links):
+        raise InputError(f"No feature of the {name} is selected; select some, or use them all.")
+    outcome = outcome.of_links(links)
+    run.log(("Result", text) for text in (outcome.settings.title, outcome.settings.credit) if text)
+    run.log(outcome.report.lines())
+    geometries = [by_id[link_id] for link_id in outcome.links.ids]
+    return Shown(outcome, geometries, whole.sourceCrs(), whole.wkbType())

@@ -1,0 +1,193 @@
+"""Write features to an output parameter: safely, and with a style."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsProcessingContext,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QMetaType, QVariant
+from qgis.PyQt.QtXml import QDomDocument
+
+from ptt_gis import geopackage
+from ptt_gis.analysis import saved
+from ptt_gis.display.qml import store_style
+from ptt_gis.display.spreadsheet import as_plain_text
+from ptt_gis.errors import OutputError
+from ptt_gis.staging import output_path, staged
+
+from .base import Run
+
+_FILE_SUFFIXES = (".gpkg", ".shp", ".geojson", ".csv", ".xlsx", ".ods", ".fgb")
+if Qgis.QGIS_VERSION_INT >= 33800:
+    _T = QMetaType.Type
+    _TYPES = {"real": _T.Double, "integer": _T.LongLong, "text": _T.QString, "flag": _T.Bool}
+else:
+    _T = QVariant.Type
+    _TYPES = {"real": _T.Double, "integer": _T.LongLong, "text": _T.String, "flag": _T.Bool}
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    """Styles a layer as QGIS loads it."""
+
+    def __init__(self, style: str) -> None:
+        super().__init__()
+        self._style = style
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        document = QDomDocument()
+        document.setContent(self._style)
+        layer.importNamedStyle(document)
+        layer.triggerRepaint()
+
+
+#: QGIS loses a post-processor that Python does not hold.
+_stylers: list[_Styler] = []
+
+
+@dataclass(frozen=True)
+class Content:
+    """What a layer is to hold."""
+
+    fields: Sequence[Any]
+    wkb_type: Any
+    crs: Any
+    style: str
+    #: Each feature's geometry and attributes, and their number.
+    features: Iterable[tuple[Any, list[Any]]]
+    count: int
+
+
+class Output:
+    """A feature sink parameter. Making one checks the destination, before any long work."""
+
+    def __init__(self, run: Run, name: str) -> None:
+        self._run, self._name = run, name
+        value = self._definition = run.parameters[name]
+        if isinstance(value, QgsProcessingOutputLayerDefinition):
+            value = value.sink
+        if hasattr(value, "valueAsString"):
+            value = value.valueAsString(run.context.expressionContext())[0]
+        self._target = str(value)
+        self.suffix = Path(self._target).suffix.lower()
+        self._path = None
+        if self.suffix in _FILE_SUFFIXES and not self._target.startswith(("memory:", "ogr:")):
+            protected = (path for path in run.inputs if path.suffix.lower() != ".gpkg")
+            self._path = output_path(self._target, _FILE_SUFFIXES, protected)
+
+    def field(self, name: str, kind: str) -> Any:
+        """Return a field of a kind of column, as this format can hold it."""
+        if self.suffix == ".shp" and kind in ("real", "flag"):
+            sizes = {"len": 24, "prec": 12} if kind == "real" else {"len": 1}
+            return QgsField(name, _TYPES["real" if kind == "real" else "integer"], **sizes)
+        return QgsField(name, _TYPES[kind])
+
+    def write(self, content: Content) -> str:
+        """Write the layer, and return where it is."""
+        run, styler = self._run, _Styler(content.style)
+        if self._path is None:
+            address = self._fill(run.parameters, content)
+            if layer := QgsProcessingUtils.mapLayerFromString(address, run.context, False):
+                styler.postProcessLayer(layer, run.context, run.feedback)
+        else:
+            with self._draft(self._path, content) as draft:
+                self._fill({self._name: draft}, content)
+            address = self._address(self._path)
+            self._load_on_completion(address, self._path.stem)
+        if run.context.willLoadLayerOnCompletion(address):
+            _stylers.append(styler)
+            run.context.layerToLoadOnCompletionDetails(address).setPostProcessor(styler)
+        return address
+
+    @contextmanager
+    def _draft(self, path: Path, content: Content) -> Iterator[str]:
+        if self.suffix != ".gpkg":
+            with staged(path) as draft:
+                yield str(draft)
+            if self.suffix in (".shp", ".geojson", ".fgb"):
+                with staged(path.with_suffix(".qml")) as draft:
+                    draft.write_text(content.style, encoding="utf-8")
+            return
+        saved.check_target(path, [])
+        with geopackage.edited_copy(path) as draft:
+            if draft.exists():
+                with geopackage.connect(draft) as database:
+                    _make_room(database, path, content)
+            escaped = draft.as_posix().replace("'", "\\'")
+            yield f"ogr:dbname='{escaped}' table=\"{path.stem}\" (geom)"
+            with geopackage.connect(draft) as database:
+                store_style(database, path.stem, content.style, "")
+
+    def _address(self, path: Path) -> str:
+        if self.suffix == ".gpkg":
+            with geopackage.connect(path, "ro") as database:
+                if len(database.execute("SELECT 1 FROM gpkg_geometry_columns").fetchall()) > 1:
+                    return f"{self._target}|layername={path.stem}"
+        return self._target
+
+    def _load_on_completion(self, address: str, name: str) -> None:
+        if project := getattr(self._definition, "destinationProject", None):
+            shown = self._definition.destinationName or name
+            details = QgsProcessingContext.LayerDetails(shown, project, self._name)
+            self._run.context.addLayerToLoadOnCompletion(address, details)
+
+    def _fill(self, parameters: dict[str, Any], content: Content) -> str:
+        run, fields = self._run, QgsFields()
+        for field in content.fields:
+            fields.append(field)
+        sink, address = run.algorithm.parameterAsSink(
+            parameters, self._name, run.context, fields, content.wkb_type, content.crs
+        )
+        if sink is None:
+            raise OutputError(f"Cannot create {self._name}; choose another destination.")
+        try:
+            for count, (geometry, values) in enumerate(content.features):
+                if count % 500 == 0:
+                    run.progress("Writing", count / content.count)
+                if not sink.addFeature(self._feature(geometry, values, content), _FAST):
+                    raise OutputError(f"Cannot write {self._target}: {sink.lastError()}")
+            sink.flushBuffer()
+        finally:
+            del sink  # This closes the file.
+        return str(address)
+
+    def _feature(self, geometry: Any, values: list[Any], content: Content) -> Any:
+        feature, geometry = QgsFeature(), QgsGeometry(geometry)
+        if QgsWkbTypes.isMultiType(content.wkb_type) and not geometry.isNull():
+            geometry.convertToMultiType()
+        feature.setGeometry(geometry)
+        if self.suffix == ".csv":
+            values = [as_plain_text(v) if isinstance(v, str) else v for v in values]
+        feature.setAttributes(values)
+        return feature
+
+
+_FAST = QgsFeatureSink.Flag.FastInsert
+
+
+def _make_room(database: sqlite3.Connection, path: Path, content: Content) -> None:
+    """Drop an earlier output of the same kind. Anything else in the file stays."""
+    present = geopackage.column_names(database, path.stem)
+    ours = {field.name() for field in content.fields[:4]}
+    if (present and not ours <= present) or ("n" in ours and saved.result_layers(path)):
+        raise OutputError(
+            f"{path.name} already holds other data under that name, or a result from the "
+            "command line; choose another file."
+        )
+    geopackage.drop_layers(database, [path.stem])

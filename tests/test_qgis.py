@@ -1,0 +1,395 @@
+"""The built zip in a real QGIS, with a clean profile and without pandas, pyarrow or folium.
+
+PTT_GIS_QGIS_PREFIX may name a command, such as "chroot /srv/debian13", that leads to another QGIS.
+"""
+
+import configparser
+import json
+import os
+import shlex
+import subprocess
+import sys
+import zipfile
+from dataclasses import fields
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+
+import ptt_gis
+from helpers import ROOT, assert_same_figures, command, corridor, need, readings
+from ptt_gis.settings import Settings, flag
+
+PREFIX = shlex.split(os.environ.get("PTT_GIS_QGIS_PREFIX", ""))
+NOT_IN_STOCK_QGIS = "pandas geopandas pyarrow folium shapely pyproj pyogrio"
+RELIABILITY = "ptt:link_reliability"
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    path = tmp_path_factory.mktemp("dist") / "ptt_reliability.zip"
+    subprocess.run([sys.executable, ROOT / "scripts" / "build_plugin.py", "-o", path], check=True)
+    zipfile.ZipFile(path).extractall(path.parent / "plugins")
+    return path
+
+
+@pytest.fixture(scope="module")
+def environment(archive):
+    home = archive.parent
+    # Another ptt_gis on the path, which would break the plugin if it were ever imported.
+    (home / "site" / "ptt_gis").mkdir(parents=True)
+    (home / "site" / "ptt_gis" / "__init__.py").write_text("raise RuntimeError('the wrong engine')")
+    variables = {
+        "PATH": "/usr/bin:/bin:/usr/sbin",
+        "HOME": str(home),
+        "LANG": "C.UTF-8",
+        "TZ": "Europe/Copenhagen",
+        "PYTHONPATH": str(home / "site"),
+        "PYTHONDONTWRITEBYTECODE": "1",
+        "QT_QPA_PLATFORM": "offscreen",
+        "QGIS_PLUGINPATH": str(home / "plugins"),
+        "QGIS_CUSTOM_CONFIG_PATH": str(home / "profile"),
+    }
+    found = subprocess.run(
+        [*PREFIX, "sh", "-c", "/usr/bin/python3 -c 'import qgis.core'"], env=variables
+    )
+    need(found.returncode == 0, "install Debian's qgis, python3-qgis and python3-scipy")
+    return variables
+
+
+@pytest.fixture
+def qgis(environment):
+    def scenario(scenario_name, blocked="", **arguments):
+        harness = ROOT / "tests" / "inside_qgis" / "harness.py"
+        done = subprocess.run(
+            [
+                *PREFIX,
+                "/usr/bin/python3",
+                harness,
+                scenario_name,
+                json.dumps(arguments, default=str),
+            ],
+            env={**environment, "BLOCKED_MODULES": f"{NOT_IN_STOCK_QGIS} {blocked}"},
+            capture_output=True,
+            text=True,
+            timeout=300,
+        )
+        assert "ANSWER" in done.stdout, done.stdout + done.stderr
+        assert "Traceback" not in done.stdout + done.stderr, done.stdout + done.stderr
+        return json.loads(done.stdout.rpartition("ANSWER")[2])
+
+    return scenario
+
+
+@pytest.fixture
+def inputs(tmp_path):
+    table = pd.concat([readings(["0042", "7"], sigma=0.5), readings(["calm"], sigma=0.05)])
+    table.to_csv(tmp_path / "in.csv", index=False)
+    names = ["Åvej", "=1+1", None, "Idle"]
+    corridor(["0042", "7", "calm", "idle"], name=names, status="open").to_file(
+        tmp_path / "roads.gpkg"
+    )
+    return {"NETWORK": tmp_path / "roads.gpkg", "OBSERVATIONS_FILE": tmp_path / "in.csv"}
+
+
+def library(inputs, **options):
+    return ptt_gis.analyze(inputs["OBSERVATIONS_FILE"], inputs["NETWORK"], **options)
+
+
+def assert_equal_rows(rows, table):
+    found = pd.DataFrame(rows)
+    for name, column in table.items():
+        if pd.api.types.is_float_dtype(column):
+            np.testing.assert_allclose(found[name].astype(float), column, 1e-9, 1e-9, err_msg=name)
+        else:
+            plain = [[None if pd.isna(v) else v for v in each] for each in (found[name], column)]
+            assert plain[0] == plain[1], name
+
+
+def test_the_zip_meets_the_repositorys_rules(archive, tmp_path):
+    names = zipfile.ZipFile(archive).namelist()
+    assert {name.split("/")[0] for name in names} == {"ptt_reliability"}
+    assert {"ptt_reliability/LICENSE", "ptt_reliability/__init__.py"} <= set(names)
+    assert not [name for name in names if name.endswith(".pyc") or "/geo/" in name or "/." in name]
+    assert archive.stat().st_size < 25e6
+    scan = subprocess.run(
+        [sys.executable, "-m", "bandit", "-qr", "--ignore-nosec", archive.parent / "plugins"],
+        capture_output=True,
+        text=True,
+    )
+    assert scan.returncode == 0, scan.stdout
+    build = [sys.executable, ROOT / "scripts" / "build_plugin.py", "-o", tmp_path / "p.zip"]
+    subprocess.run([*build, "--author", "100% given"], check=True)
+    metadata = configparser.ConfigParser()
+    metadata.read_string(
+        zipfile.ZipFile(tmp_path / "p.zip").read("ptt_reliability/metadata.txt").decode()
+    )
+    given = [metadata["general"][key] for key in ("author", "email", "version")]
+    assert given == ["100% given", "", ptt_gis.__version__]
+
+
+def test_it_loads_without_scipy_and_offers_every_option(qgis, inputs):
+    found = qgis("describe", blocked="scipy")
+    assert found["engines"] == []
+    assert all(len(each["help"]) > 200 for each in found["algorithms"].values())
+    tooltips = " ".join(found["algorithms"][RELIABILITY]["parameters"].values())
+    assert [f.name for f in fields(Settings) if f"it {flag(f.name)}." not in tooltips] == [
+        "network_layer"
+    ]
+    [answer] = qgis("run", blocked="scipy", steps=[[RELIABILITY, inputs]])
+    assert "python3-scipy" in answer["error"]
+    assert "\n" not in answer["error"].strip()
+
+
+def test_layer_and_file_give_the_librarys_numbers(qgis, inputs):
+    as_layer = {"NETWORK": inputs["NETWORK"], "OBSERVATIONS": inputs["OBSERVATIONS_FILE"]}
+    options = {
+        "METHOD": "lmnpt",
+        "PERIODS": "am\nx=Sat 8-12",
+        "PERCENTILES": "5,99",
+        "WHERE": "travel_time > 40",
+    }
+    steps = [[RELIABILITY, inputs], [RELIABILITY, as_layer], [RELIABILITY, inputs | options]]
+    by_file, by_layer, chosen = qgis("run", steps=steps)
+    assert_equal_rows(by_file["rows"], library(inputs).table)
+    assert_equal_rows(by_layer["rows"], library(inputs).table)
+    expected = library(
+        inputs,
+        method="lmnpt",
+        periods=["am", "x=Sat 8-12"],
+        percentiles=[5, 99],
+        where="travel_time > 40",
+    )
+    assert_equal_rows(chosen["rows"], expected.table)
+    assert by_file["crs"] == "EPSG:25832"
+    assert "No data: 1 link: 'idle'" in by_file["log"]
+
+
+def test_aarhus_equals_the_library(qgis, real_data, aarhus):
+    parameters = {
+        "NETWORK": real_data / "aarhus" / "links.shp",
+        "OBSERVATIONS_FILE": real_data / "aarhus" / "observations.csv.gz",
+        "LINK_FIELD": "REPORT_ID",
+        "TRAVEL_TIME_FIELD": "avgMeasuredTime",
+        "LENGTH_FIELD": "LENGTH_M",
+        "WHERE": "vehicleCount > 0",
+        "SOURCE_TIMEZONE": "UTC",
+        "TIMEZONE": "Europe/Copenhagen",
+    }
+    links, worst = qgis(
+        "run", steps=[[RELIABILITY, parameters], ["ptt:bottlenecks", {"INPUT": "<"}]]
+    )
+    assert_equal_rows(links["rows"], aarhus.table)
+    assert_equal_rows(worst["rows"], aarhus.bottlenecks().drop(columns=["links", "geometry"]))
+
+
+@pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857"])
+def test_any_crs_and_multi_part_z_m_and_missing_lines(qgis, tmp_path, crs):
+    roads = corridor(list("abc")).to_crs(crs)
+    ends = shapely.get_coordinates(roads.geometry)
+    points = [" ".join(map(repr, [*point, 5, 9])) for point in ends.tolist()]
+    wkt = [
+        f"MULTILINESTRING ZM (({points[0]}, {points[1]}), ({points[2]}, {points[3]}))",
+        f"MULTILINESTRING ZM (({points[4]}, {points[4]}))",
+        "",
+    ]
+    pd.DataFrame({"link_id": list("abc"), "WKT": wkt}).to_csv(tmp_path / "roads.csv", index=False)
+    table = readings(list("abc")).rename(columns={"travel_time": "speed_kmh"})
+    table.to_csv(tmp_path / "in.csv", index=False)
+    uri = (
+        f"delimitedtext://{(tmp_path / 'roads.csv').as_uri()}?wktField=WKT&crs={crs}&geomType=line"
+    )
+    parameters = {"NETWORK": uri, "OBSERVATIONS_FILE": tmp_path / "in.csv", "PERIODS": "all"}
+    [answer] = qgis("run", steps=[[RELIABILITY, parameters]])
+    a, b, c = answer["rows"]
+    assert a["sample_mean"] == pytest.approx(
+        (2000.8 * 3.6 / table["speed_kmh"][:672]).mean(), rel=1e-4
+    )
+    assert a["wkt"].replace(" ", "").startswith("MultiLineStringZM")
+    assert (b["status"], c["status"], answer["crs"]) == ("no_data", "no_data", crs)
+    assert "no length" in " ".join(answer["log"])
+
+
+def test_date_time_fields_and_nulls(qgis, tmp_path):
+    corridor([1]).to_file(tmp_path / "roads.gpkg")
+    parameters = {"PERIODS": "hourly", "TIMEZONE": "Europe/Copenhagen"}
+    answer = qgis("with_date_time_fields", network=tmp_path / "roads.gpkg", parameters=parameters)
+    assert [row["period"] for row in answer["rows"] if row["n"]] == ["h07", "h09", "h10"]
+    assert "Dropped: empty travel time: 1; no link id: 1; no usable timestamp: 1" in answer["log"]
+
+
+def test_zones_of_date_time_fields_in_files_are_never_lost_silently(qgis, inputs, tmp_path):
+    table = readings(["7"]).assign(timestamp=lambda t: t["timestamp"].dt.tz_localize("UTC"))
+    gpd.GeoDataFrame(table, geometry=[shapely.Point(0, 0)] * len(table), crs=4326).to_file(
+        tmp_path / "t.gpkg"
+    )
+    parameters = {
+        "NETWORK": inputs["NETWORK"],
+        "OBSERVATIONS": tmp_path / "t.gpkg",
+        "TIMEZONE": "Asia/Tokyo",
+    }
+    plain, told = qgis(
+        "run",
+        steps=[[RELIABILITY, parameters], [RELIABILITY, parameters | {"SOURCE_TIMEZONE": "UTC"}]],
+    )
+    expected = ptt_gis.analyze(table, inputs["NETWORK"], timezone="Asia/Tokyo").table
+    assert_equal_rows(told["rows"], expected)
+    if "error" in plain:
+        assert "--source-timezone" in plain["error"]
+    else:
+        assert_equal_rows(plain["rows"], expected)
+
+
+def test_selected_features_only(qgis, inputs, tmp_path):
+    parameters = {"NETWORK": inputs["NETWORK"], "OBSERVATIONS": inputs["OBSERVATIONS_FILE"]}
+    select = {
+        "NETWORK": "link_id <> 'idle'",
+        "OBSERVATIONS": "timestamp < '2026-03-09'",
+        "INPUT": "link_id = '7' and period = 'all'",
+    }
+    chart = ["ptt:percentile_chart", {"INPUT": "<", "OUTPUT": tmp_path / "c.svg"}]
+    steps = [[RELIABILITY, parameters], chart, ["ptt:bottlenecks", {"INPUT": "<"}]]
+    links, _, worst = qgis("run", steps=steps, select=select)
+    assert [row["n"] for row in links["rows"] if row["period"] == "all"] == [7 * 48] * 3
+    assert [row["links"] for row in worst["rows"]] == ["7"]
+    svg = (tmp_path / "c.svg").read_text()
+    assert (svg.count("<polyline"), "Link 7 =1+1" in svg) == (6, True)
+
+
+@pytest.mark.parametrize("output", ["TEMPORARY_OUTPUT", "r.gpkg", "r.shp"])
+def test_a_background_task_loads_a_styled_result(qgis, inputs, tmp_path, output):
+    destination = output if output.isupper() else tmp_path / output
+    answer = qgis("in_background", name=RELIABILITY, parameters=inputs | {"OUTPUT": destination})
+    [looks] = answer["styled"]
+    assert [(period, colour, dashed) for period, colour, _, dashed in looks["drawn"]] == [
+        ("all", "#c62d26", False),
+        ("all", "#c62d26", False),
+        ("all", "#8fbcd4", False),
+        ("all", "#8a8f94", True),
+    ]
+    assert all(offset > 0 for _, _, offset, _ in looks["drawn"])
+    assert looks["aliases"]["p95"] == "P95 time (s)"
+    assert len(answer["steps"]) > 2
+    assert answer["steps"] == sorted(answer["steps"])
+    if not output.isupper():
+        assert qgis("style_of", uri=destination)["drawn"] == looks["drawn"]
+
+
+@pytest.mark.parametrize("cancel_at", [5, 80])
+def test_cancel_leaves_the_earlier_file(qgis, inputs, tmp_path, cancel_at):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / "r.geojson").write_text("earlier")
+    parameters = inputs | {"OUTPUT": tmp_path / "out" / "r.geojson"}
+    answer = qgis("in_background", name=RELIABILITY, parameters=parameters, cancel_at=cancel_at)
+    assert answer["names"] == []
+    assert [path.read_text() for path in (tmp_path / "out").iterdir()] == ["earlier"]
+
+
+def test_results_pass_between_the_command_and_the_plugin(qgis, inputs, tmp_path):
+    expected = library(inputs)
+    from_command = expected.save(tmp_path / "command.gpkg")
+    expected.save(tmp_path / "command.html")
+    steps = [
+        [RELIABILITY, inputs | {"OUTPUT": tmp_path / "plugin.gpkg"}],
+        ["ptt:bottlenecks", {"INPUT": f"{from_command}|layername=pm", "PERIOD": "am"}],
+        ["ptt:web_map", {"INPUT": from_command, "OUTPUT": tmp_path / "plugin.html"}],
+        ["ptt:percentile_chart", {"INPUT": from_command, "OUTPUT": tmp_path / "chart.png"}],
+    ]
+    answers = qgis("run", steps=steps)
+    assert_equal_rows(answers[1]["rows"], expected.bottlenecks("am")[["rank", "name", "score"]])
+    pages = [
+        (tmp_path / f"{name}.html").read_text().partition('"bottlenecks":')[0]
+        for name in ("plugin", "command")
+    ]
+    assert pages[0] == pages[1]
+    assert (tmp_path / "chart.png").stat().st_size > 20_000
+    loaded = ptt_gis.load(tmp_path / "plugin.gpkg")
+    assert_same_figures(loaded, expected, 1e-9)
+    assert loaded.curve("7", "am").quantile(0.333) == pytest.approx(
+        expected.curve("7", "am").quantile(0.333)
+    )
+    assert loaded.report.links_without_data == ["idle"]
+    assert command("map", "plugin.gpkg", "-o", "m.html", cwd=tmp_path).returncode == 0
+    for uri in f"{from_command}|layername=am", expected.save(tmp_path / "command.shp"):
+        assert len({colour for _, colour, _, _ in qgis("style_of", uri=uri)["drawn"]}) >= 3
+
+
+def test_outputs_keep_other_layers_and_inputs(qgis, inputs, tmp_path):
+    corridor(["a"]).to_file(tmp_path / "city.gpkg", layer="parks")
+    into = [
+        [RELIABILITY, inputs | {"OUTPUT": tmp_path / name}]
+        for name in ("city.gpkg", "city.gpkg", "r.csv", "roads.gpkg", "in.csv")
+    ]
+    _, again, _, network, observations = qgis("run", steps=into)
+    assert len(again["rows"]) == len(ptt_gis.load(tmp_path / "city.gpkg").table) == 24
+    assert len(gpd.read_file(tmp_path / "city.gpkg", layer="parks")) == 1
+    assert "'=1+1" in pd.read_csv(tmp_path / "r.csv")["name"].tolist()
+    assert "already holds other data" in network["error"]
+    assert "overwrite an input" in observations["error"]
+
+
+def test_bad_input_gives_one_clear_line(qgis, inputs, tmp_path):
+    (tmp_path / "other.csv").write_text("link_id,travel_time\nzz,5\n")
+    cases = {
+        "one of the two": [RELIABILITY, {"NETWORK": inputs["NETWORK"]}],
+        "'zz'": [RELIABILITY, inputs | {"OBSERVATIONS_FILE": tmp_path / "other.csv"}],
+        "There is no file": [RELIABILITY, inputs | {"OBSERVATIONS_FILE": tmp_path / "none.csv"}],
+        "no column 'x'": [RELIABILITY, inputs | {"LINK_FIELD": "x"}],
+        "no time zone": [RELIABILITY, inputs | {"TIMEZONE": "Mars"}],
+        "holds no percentile curves": ["ptt:web_map", {"INPUT": inputs["NETWORK"]}],
+        "no period 'noon'": [
+            "ptt:bottlenecks",
+            {"INPUT": library(inputs).save(tmp_path / "r.gpkg"), "PERIOD": "noon"},
+        ],
+    }
+    for words, answer in zip(cases, qgis("run", steps=list(cases.values())), strict=True):
+        assert words in answer["error"]
+        assert "\n" not in answer["error"].strip()
+
+
+def test_a_model_and_batch_mode(qgis, inputs, tmp_path):
+    worst = qgis(
+        "in_a_model",
+        network=inputs["NETWORK"],
+        observations=inputs["OBSERVATIONS_FILE"],
+        folder=tmp_path,
+    )
+    assert_equal_rows(worst, library(inputs).bottlenecks()[["name", "score", "length_m"]])
+    assert (tmp_path / "page.html").stat().st_size > 100_000
+    rows = [
+        inputs | {"PERIODS": periods, "OUTPUT": tmp_path / f"{periods}.gpkg"}
+        for periods in ("all", "fhwa")
+    ]
+    assert qgis("in_batch_mode", rows_of_parameters=rows) == [4, 20]
+
+
+def test_qgis_process(environment, inputs, tmp_path):
+    def process(*arguments):
+        # Debian 12's wrapper script passes an option that the program itself rejects.
+        script = 'exec "$(command -v qgis_process.bin || command -v qgis_process)" "$@"'
+        line = [*PREFIX, "sh", "-c", script, "sh", *map(str, arguments)]
+        return subprocess.run(line, env=environment, capture_output=True, text=True)
+
+    process("plugins", "enable", "ptt_reliability")
+    values = inputs | {"METHOD": "lmnpt", "OUTPUT": tmp_path / "r.gpkg"}
+    done = process("run", RELIABILITY, "--", *(f"{key}={value}" for key, value in values.items()))
+    assert "Used: 2,016 of 2,016 rows" in done.stdout, done.stdout + done.stderr
+    assert_same_figures(ptt_gis.load(tmp_path / "r.gpkg"), library(inputs, method="lmnpt"), 1e-9)
+    process(
+        "run", "ptt:web_map", "--", f"INPUT={tmp_path / 'r.gpkg'}", f"OUTPUT={tmp_path / 'm.html'}"
+    )
+    assert (tmp_path / "m.html").exists()
+
+
+def test_the_demo_loads_with_no_parameters(qgis):
+    answer = qgis(
+        "in_background", name="ptt:sample_data", parameters={"OUTPUT": "TEMPORARY_OUTPUT"}
+    )
+    assert sorted(answer["names"]) == [
+        "Demo roads",
+        "Reliability (simulated)",
+        "Simulated observations",
+    ]
+    assert len(answer["styled"][0]["drawn"]) == 1130
