@@ -10,6 +10,10 @@ from typing import SupportsInt
 class PttError(ValueError):
     """Base class of every error that ptt-gis raises on purpose."""
 
+    def __init__(self, message: str) -> None:
+        # A message may start with the name of a source, such as "the DataFrame".
+        super().__init__("T" + message[1:] if message.startswith("the ") else message)
+
 
 class OptionError(PttError):
     """An option has a value that cannot be used."""

@@ -335,9 +335,9 @@ def _percentiles(value: object) -> tuple[float, ...]:
             number = float(word.lstrip("pP"))
         except ValueError:
             number = math.nan
-        if not 0.1 <= number <= 99.9 or round(number, 2) != number:
+        if not 1 <= number <= 99.9 or round(number, 2) != number:
             raise OptionError(
-                f"--percentiles cannot be {word!r}; give numbers from 0.1 to 99.9, "
+                f"--percentiles cannot be {word!r}; give percents from 1 to 99.9, "
                 "with two decimals at most, as 5,99."
             )
         numbers.add(number)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from qgis.core import (
+    Qgis,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
@@ -26,6 +27,7 @@ from ptt_gis.inputs.ids import cell_text
 from ptt_gis.inputs.lines import Lines, check_degrees, on_earth
 from ptt_gis.inputs.report import Report
 from ptt_gis.inputs.tables import Batch, Cells, Role, Text, distinct_names
+from ptt_gis.settings import Settings
 
 from .base import Run
 
@@ -100,12 +102,22 @@ class LayerTable:
 
     expects_decimal_comma = False
 
-    def __init__(self, source: Any) -> None:
+    def __init__(self, source: Any, layer: Any, settings: Settings) -> None:
         self._source, self.name = source, f"Layer {source.sourceName()!r}"
         self.columns = distinct_names(source.fields().names())
+        # Before 3.30, QGIS reads a file's date-time fields without their zones.
+        from_file = layer is not None and layer.providerType() == "ogr"
+        needs_zones = settings.timezone and not settings.source_timezone
+        self._loses_zones = from_file and needs_zones and Qgis.QGIS_VERSION_INT < 33000
 
     def batches(self, roles: Mapping[str, Role]) -> Iterator[Batch]:
         """Read the given columns."""
+        for name in (name for name, role in roles.items() if role == "time"):
+            if self._loses_zones and self._source.fields()[self.columns.index(name)].isDateOrTime():
+                raise InputError(
+                    f"This QGIS drops the time zone of the field {name!r}; name the zone of its "
+                    "values with --source-timezone, as UTC."
+                )
         rows = attribute_rows(self._source, [self.columns.index(name) for name in roles])
         total, done = max(self._source.featureCount(), 1), 0
         while chunk := list(islice(rows, _BATCH_ROWS)):

@@ -123,7 +123,7 @@ def _parameter(option: Field[Any], *, advanced: bool) -> Any:
         parameter = QgsProcessingParameterField(key, label, None, parent, optional=True)
     elif choices := _choices(option):
         parameter = QgsProcessingParameterEnum(
-            key, label, choices, False, choices.index(default or AUTOMATIC)
+            key, label, choices, False, choices.index(str(default or AUTOMATIC))
         )
     elif option.name == "crs":
         parameter = QgsProcessingParameterCrs(key, label, optional=True)

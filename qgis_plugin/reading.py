@@ -69,7 +69,7 @@ def open_observations(run: Run, settings: Settings, report: Report) -> list[Tabl
     if (source is None) == (not file):
         raise OptionError("Choose the observations either as a layer or as a file: one of the two.")
     if source is not None:
-        return [layers.LayerTable(source)]
+        return [layers.LayerTable(source, layers.layer_of(run, "OBSERVATIONS"), settings)]
     paths = observation_paths([file])
     run.inputs += paths
     return [_file_table(path, settings, report) for path in paths]
@@ -82,7 +82,7 @@ def _file_table(path: Path, settings: Settings, report: Report) -> Table:
     layer = QgsVectorLayer(str(path), path.name, "ogr")
     if not layer.isValid():
         raise InputError(f"This QGIS cannot read {path.name}; save it as CSV.")
-    return layers.LayerTable(layer)
+    return layers.LayerTable(layer, layer, settings)
 
 
 @dataclass(frozen=True)

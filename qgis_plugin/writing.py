@@ -39,7 +39,9 @@ def shown_result(outcome: Outcome, roads: NetworkLayer, network: Network) -> Sho
 def write_result(output: Output, shown: Shown, roads: NetworkLayer, network: Network) -> str:
     """Write one feature for each link and period."""
     outcome, columns = shown.outcome, roads.features.columns
-    kept = attribute_names(columns, network.id_columns, outcome.indicators)
+    # QGIS shows a GeoPackage's row number as a first field; it is no attribute of the road.
+    own = columns[1:] if columns[0] == "fid" and "fid" not in network.id_columns else columns
+    kept = attribute_names(own, network.id_columns, outcome.indicators)
     positions = [columns.index(name) for name in kept]
     fields = [output.field(each.name, each.kind) for each in outcome.indicators]
     for position, name in zip(positions, kept.values(), strict=True):
@@ -54,8 +56,8 @@ def write_result(output: Output, shown: Shown, roads: NetworkLayer, network: Net
         first = network.first_features.tolist()
         for row, (record, extra) in enumerate(zip(zip(*values, strict=True), extras, strict=False)):
             link = row // len(outcome.periods)
-            own = [roads.attributes[first[link]][position] for position in positions]
-            yield shown.geometries[link], _attributes(record, outcome.indicators) + own + extra
+            copied = [roads.attributes[first[link]][position] for position in positions]
+            yield shown.geometries[link], _attributes(record, outcome.indicators) + copied + extra
 
     style = result_style(outcome, all_periods=True, short_names=output.suffix == ".shp")
     _shorten(fields, outcome.indicators, output)

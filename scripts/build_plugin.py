@@ -21,7 +21,7 @@ ABOVE_THE_LINE = ("api", "cli", "geo", "__main__.py", "py.typed", "folium.js")
 PUBLISHER = ("author", "email", "repository", "tracker", "homepage")
 METADATA = {
     "name": "Travel-time reliability",
-    "description": "Percentile travel times, reliability indicators and bottlenecks on road networks",
+    "description": "Travel-time percentiles, reliability and bottlenecks on road networks",
     "about": "Estimates each road link's travel-time percentile function from observations, "
     "attaches P95, buffer time and planning time index to its geometry, ranks bottlenecks, and "
     "exports a web map. It needs only numpy and scipy, which come with most QGIS installers.",

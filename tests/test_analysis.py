@@ -55,6 +55,8 @@ def test_periods_need_a_time_of_day():
     with pytest.raises(ptt_gis.OptionError, match="only dates"):
         counts(["2026-03-06"], periods="am")
     assert counts(["2026-03-06"]) == {"all": 1}
+    with pytest.warns(ptt_gis.DataWarning, match="at midnight"):
+        assert counts(pd.date_range("2026-03-06", periods=3)) == {"all": 3}
     with pytest.raises(ptt_gis.OptionError, match="--timestamp-column"):
         ptt_gis.analyze(readings(["a"]).drop(columns="timestamp"), periods="fhwa")
 
@@ -66,6 +68,7 @@ def test_periods_need_a_time_of_day():
         ("2026-01-05T05:30:00Z", {"timezone": "europe/copenhagen"}, "h06"),
         ("2026-07-01T05:30:00-04:00", {"timezone": "UTC"}, "h09"),
         ("2026-07-01T05:30:00-04:00", {}, "h05"),
+        ("2026070105", {"timezone": "Asia/Kolkata"}, "h05"),
         ("2026-07-01 05:30", {"timezone": "Asia/Kolkata"}, "h05"),
         ("2026-07-01 05:30", {"timezone": "Asia/Kolkata", "source_timezone": "UTC"}, "h11"),
         ("2026-07-01 05:30", {"timezone": "UTC", "source_timezone": "America/Denver"}, "h11"),
@@ -87,7 +90,9 @@ def test_both_clock_changes():
 def test_utc_read_as_written_warns_and_an_unknown_zone_is_named():
     with pytest.warns(ptt_gis.DataWarning, match="say UTC"):
         counts(["2026-07-01T05:30:00Z"] * 10)
-    with pytest.raises(ptt_gis.OptionError, match="Europe/Copenhagen"):
+    with pytest.warns(ptt_gis.DataWarning, match="--source-timezone is not used"):
+        counts(["2026-07-01T05:30:00Z"], timezone="Asia/Tokyo", source_timezone="Asia/Tokyo")
+    with pytest.raises(ptt_gis.OptionError, match="mean 'Europe/Copenhagen'"):
         counts(["2026-07-01 05:30"], timezone="Copenhagen")
 
 
@@ -134,7 +139,7 @@ def test_thin_samples_and_links_without_data_keep_their_rows():
     result = ptt_gis.analyze(table, corridor(["full", "thin", "none"]))
     thin, none = row(result, "thin"), row(result, "none")
     assert (thin["n"], thin["status"], none["n"], none["status"]) == (9, "too_few", 0, "no_data")
-    assert thin.drop(["n", "status"]).isna().all()
+    assert thin.drop(["n", "n_capped", "status"]).isna().all()
     assert result.report.links_without_data == ["none"]
     with pytest.raises(ptt_gis.InputError, match="9 observations"):
         result.curve("thin")

@@ -100,3 +100,18 @@ def test_too_little_data_is_never_confident():
     assert found["p95_high"] / found["p95_low"] > 1.5
     assert "assume how much days differ" in str(one_day.report)
     assert ptt_gis.fit([60] * 12).indicators()["p95_high"] is None
+
+
+def test_a_capped_reading_is_flagged_and_still_widens_a_thin_interval():
+    found = ptt_gis.fit([*np.linspace(50, 60, 19), 300]).indicators()
+    assert (found["n_capped"], found["p95"] < 70, found["p95_high"]) == (1, True, 300)
+
+
+@pytest.mark.parametrize("incidents", [5, 10, 11, 30])
+def test_rare_real_incidents_stay_in_a_large_sample(incidents):
+    values = np.array([*np.linspace(50, 60, 1000 - incidents), *[400] * incidents])
+    found = ptt_gis.fit(values).indicators()
+    assert found["n_capped"] == 0
+    # Knots lie 0.0025 apart, so a jump can be misplaced by 2.5% of the slowest twentieth.
+    expected = np.quantile(values, np.linspace(0.95, 1, 5001)).mean()
+    assert found["mean_excess_time"] == pytest.approx(expected, abs=0.025 * 340)

@@ -112,6 +112,8 @@ def test_slow_every_day_is_told_from_unpredictable_and_volume_weighs():
     assert plain["kind"].to_dict() == {"b0": "unpredictable", "a0": "slow every day"}
     weighted = analysed(lines, slow=["a0"], erratic=["b0"], aadt=[24_000, 2400]).bottlenecks()
     assert weighted["head_link"].tolist() == ["a0", "b0"]
+    empty = analysed(lines, slow=["a0"], erratic=["b0"], aadt=[24_000, 0]).bottlenecks()
+    assert empty["score"][1] == 0
     assert weighted["score"][0] == pytest.approx(plain.loc["a0", "score"] / 60 * 1000)
 
 

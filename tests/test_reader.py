@@ -164,3 +164,22 @@ def test_unusable_files_get_one_clear_line(tmp_path, scanner, content, options, 
     with pytest.raises(ptt_gis.InputError, match=words) as caught:
         ptt_gis.analyze(tmp_path / "a.csv", **options)
     assert "\n" not in str(caught.value)
+
+
+@pytest.mark.parametrize("strays", [{100: '"x'}, {100: '"x', 300: '"x'}, {100: '"', 300: '"'}])
+def test_a_stray_quote_costs_only_its_own_line(tmp_path, scanner, strays):
+    rows = (f"a,50,{strays.get(line, 'x')}\n" for line in range(2, 502))
+    (tmp_path / "a.csv").write_text("link,tt,note\n" + "".join(rows))
+    report = ptt_gis.analyze(tmp_path / "a.csv").report
+    assert (report.rows_read, report.malformed_lines) == (500, list(strays))
+
+
+def test_unusual_column_types(tmp_path):
+    table = readings(["a"], days=1).assign(share=np.float32([0.5, 0.7] * 24), ok=[True, False] * 24)
+    table["timestamp"] = table["timestamp"].dt.to_period("min")
+    result = ptt_gis.analyze(
+        table, corridor(["a"], band=pd.cut([1], 2)), where=["share >= 0.7", "ok == 0"]
+    )
+    assert row(ptt_gis.load(result.save(tmp_path / "r.gpkg")), "a", "am")["n"] == 4
+    with pytest.raises(ptt_gis.InputError, match="lost its last digits"):
+        n_by_link(np.float32([20_000_000, 20_000_001]))

@@ -24,8 +24,8 @@ SCORE_MEANINGS = {
     PER_HOUR: "The least delay that the data supports on the worst trip in 20, times each link's "
     "average hourly traffic, in vehicle-hours.",
 }
-_WALKING_PACE = 1.25  # Metres a second.
-_CRAWL = "P95 is slower than walking: check for parked vehicles, pedestrians or a faulty sensor."
+WALKING_PACE = 1.25  # Metres a second.
+CRAWL = "P95 is slower than walking: check for parked vehicles, pedestrians or a faulty sensor."
 _DIRECTIONS = ("northbound", "eastbound", "southbound", "westbound")
 
 # fmt: off
@@ -192,7 +192,7 @@ class Finder:
             p95_delay_high=high - free_flow,
             planning_time_index=p95 / free_flow,
             n=int(outcome.grid("n")[judged, period].min()),
-            warning=_CRAWL if links.metres[judged].sum() / p95 < _WALKING_PACE else None,
+            warning=CRAWL if links.metres[judged].sum() / p95 < WALKING_PACE else None,
             links=[links.ids[link] for link in chain],
             head_link=links.ids[chain[-1]],
             head_lon=float(self._adjacency.ends[chain[-1], 0]),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
 from ..core.intervals import FEWEST_DAYS
 from ..errors import counted
 from .outcome import Outcome
@@ -13,12 +13,12 @@ from .outcome import Outcome
 SLOWEST, FASTEST = 3, 200
 
 
-def explain_estimates(outcome: Outcome, wild: Ints) -> None:
+def explain_estimates(outcome: Outcome) -> None:
     """Say which readings the curves leave out, and where the intervals had to fall back."""
     report, basis = outcome.report, outcome.columns["interval_basis"]
-    if wild.any():
+    if (wild := outcome.columns["n_capped"]).any():
         capped = counted(np.count_nonzero(wild), "link-period")
-        report.assume(f"Wild readings are capped in {capped}; sample_mean has them in full.")
+        report.assume(f"Wild readings are capped in {capped}; see the column n_capped.")
     if few := np.count_nonzero(basis == "few_days"):
         report.assume(
             f"With under {FEWEST_DAYS} days in {counted(few, 'link-period')}, their intervals "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import binascii
+import sqlite3
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -121,13 +122,13 @@ def rebuild(
 
 
 @contextmanager
-def damage_explained(name: str, *errors: type[Exception]) -> Iterator[None]:
+def damage_explained(name: str) -> Iterator[None]:
     """Turn whatever an edited result breaks into one clear error."""
     try:
         yield
     except PttError:
         raise
-    except (LookupError, TypeError, ValueError, binascii.Error, zlib.error, *errors) as error:
+    except (LookupError, TypeError, ValueError, binascii.Error, zlib.error, sqlite3.Error) as error:
         raise InputError(
             f"The result in {name} is damaged or was edited ({one_line(error)}); "
             "use the whole result, or run the analysis again."

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import overload
+from typing import Any, overload
 
 import numpy as np
 
@@ -155,7 +155,7 @@ def build_outcome(
         settings,
         report,
     )
-    explain_estimates(outcome, summaries.wild)
+    explain_estimates(outcome)
     check_plausibility(outcome, observed_free_flow)
     return outcome
 
@@ -170,7 +170,8 @@ def _account(parts: Sequence[Reduced], report: Report) -> None:
 
 
 def _in_rows(values: Array, rows: Ints, size: int) -> Array:
-    column = np.full(size, None, dtype=object) if values.dtype == object else np.full(size, np.nan)
+    missing: Any = {"O": None, "i": 0}.get(values.dtype.kind, np.nan)
+    column: Array = np.full(size, missing)
     column[rows] = values
     return column
 

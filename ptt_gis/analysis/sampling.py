@@ -28,6 +28,9 @@ def check_periods(asked: Sequence[Period], reader: Reader) -> None:
 
 def choose_periods(asked: Sequence[Period], reader: Reader, report: Report) -> list[Period]:
     """Return the periods of a run, once its observations are read."""
+    if reader.has_time_of_day and reader.only_midnight:
+        report.warn("Every timestamp is at midnight, so they may be dates without a time of day.")
+        return list(asked or [ALL])
     if reader.has_time_of_day:
         return list(asked or (ALL, *FHWA))
     if timed := [period.name for period in asked if not period.is_whole_days]:

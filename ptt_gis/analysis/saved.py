@@ -81,7 +81,7 @@ def result_layers(path: Path) -> list[str]:
     """Return the period layers of the result whose tables a file has, if it has them."""
     if not geopackage.is_geopackage(path):
         return []
-    with records.damage_explained(path.name, sqlite3.Error), geopackage.connect(path, "ro") as base:
+    with records.damage_explained(path.name), geopackage.connect(path, "ro") as base:
         return list(_run(base)["layers"]) if "ptt_run" in geopackage.table_names(base) else []
 
 
@@ -89,7 +89,7 @@ def read_outcome(path: Path, read_lines: Callable[[str, list[str]], Lines]) -> O
     """Restore a result. ``read_lines`` gets a layer's name and link ids, and gives their lines."""
     if not geopackage.is_geopackage(path):
         raise InputError(f"{path.name} is no readable GeoPackage; {_ADVICE}.")
-    with records.damage_explained(path.name, sqlite3.Error), geopackage.connect(path, "ro") as base:
+    with records.damage_explained(path.name), geopackage.connect(path, "ro") as base:
         read = partial(geopackage.select, base)
         if "ptt_run" not in geopackage.table_names(base):
             layer = _carrying_layer(base, path)

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from ..errors import OutputError
 from ..settings import MapOptions, Thresholds
 from ..staging import output_path, staged
 from .options import ResultFile, with_options
@@ -43,6 +44,7 @@ def bottlenecks(
 ) -> None:
     """Rank the stretches of road where travel is slowest or least predictable."""
     from ..analysis.bottlenecks import FIELDS, SCORE_MEANINGS, find_bottlenecks
+    from ..analysis.saved import result_layers
     from ..api.functions import load
     from ..display.qml import bottleneck_style
     from ..display.words import ranked_bottlenecks
@@ -53,13 +55,16 @@ def bottlenecks(
 
     target = output and output_path(output, (".gpkg", *FLAT_SUFFIXES))
     loaded = load(result)
+    if target and target.exists() and not target.samefile(result) and result_layers(target):
+        raise OutputError(f"{target} holds another result; choose another file.")
     stretches = find_bottlenecks(loaded._outcome, period, thresholds)
     print_lines(
         ("Result", text) for text in (loaded.settings.title, loaded.settings.credit) if text
     )
     if stretches:
         print_lines([("Score", SCORE_MEANINGS[stretches[0].score_unit])])
-        heading = f"Bottlenecks ({min(top, len(stretches))} of {len(stretches):,})"
+        count = f"{min(top, len(stretches))} of {len(stretches):,}"
+        heading = f"Bottlenecks in {period or 'their worst periods'} ({count})"
         print_table(heading, ranked_bottlenecks(stretches[:top]), text_columns=3)
     else:
         print("No stretch passes the thresholds; try a lower --threshold, --min-length or --min-n.")

@@ -14,12 +14,14 @@ from scipy.special import ndtr
 
 from ..arrays import Floats, Ints
 from .cubics import evaluate_cubics
-from .knots import KNOT_Z, KNOTS, P1, P99
+from .knots import KNOT_Z, KNOTS, P1, P50, P99
 from .lmoments import l_moments, weight_polynomials
 from .samples import Samples
 
 #: Of the slowest 1% of a sample, a reading this many times slower than all the rest is wild.
 WILD_FACTOR = 3
+#: In a large sample it must also be this many times the median.
+WILD_MEDIANS = 10
 #: Samples are peers if their spreads differ by less than this factor.
 PEER_FACTOR = 6
 #: The peers count as this many observations, for the spread and for the shape.
@@ -43,7 +45,9 @@ def tame(samples: Samples) -> tuple[Samples, Ints]:
     last = samples.sizes - 1
     # One in a hundred, and a second as soon as P95 no longer rests on it.
     suspects = np.maximum((samples.sizes + 99) // 100, 1 + (samples.sizes > 40))
-    limit = WILD_FACTOR * samples.at_rank(last - suspects)
+    # The more data, the likelier a slow reading is a real incident, so the further out it must be.
+    far_out = np.minimum(samples.sizes / 30, WILD_MEDIANS) * samples.at_rank(last // 2)
+    limit = np.maximum(WILD_FACTOR * samples.at_rank(last - suspects), far_out)
     if not (samples.at_rank(last) > limit).any():
         return samples, np.zeros(len(samples), dtype=np.int64)
     wild = np.flatnonzero(samples.values > samples.spread(limit))
@@ -135,8 +139,8 @@ def blended_knots(n: Ints, shapes: Floats, percentiles: Floats, peers: Peers) ->
     # shorten it freely and lengthen it only a little.
     sigma = l2 / _moments_of_powers()[1, 1]
     room = (MOST_WIDENING * sigma / np.sqrt(n))[:, None] * _STANDARD_ERROR
-    np.maximum(step[:, :_MIDDLE], -room[:, :_MIDDLE], out=step[:, :_MIDDLE])
-    np.minimum(step[:, _MIDDLE:], room[:, _MIDDLE:], out=step[:, _MIDDLE:])
+    np.maximum(step[:, :P50], -room[:, :P50], out=step[:, :P50])
+    np.minimum(step[:, P50:], room[:, P50:], out=step[:, P50:])
     step *= (model_weight(n) / (1 + (tau3 / HALF_WEIGHT_SKEWNESS) ** 2))[:, None]
     blend: Floats = np.add(sample, step, out=sample)
 
@@ -159,4 +163,3 @@ def _normal_standard_errors() -> Floats:
 
 
 _STANDARD_ERROR = _normal_standard_errors()
-_MIDDLE = len(KNOTS) // 2

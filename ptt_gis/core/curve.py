@@ -101,6 +101,8 @@ def fit(travel_times: ArrayLike, method: str = DEFAULT_METHOD) -> Curve:
 
 
 def _checked_sample(travel_times: ArrayLike) -> Floats:
+    if isinstance(travel_times, np.ma.MaskedArray):
+        travel_times = travel_times.compressed()
     times = _numbers(travel_times, "Travel times")
     if times.ndim != 1:
         raise InputError("fit takes one flat sample; use analyze for a table of many links.")

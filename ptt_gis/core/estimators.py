@@ -48,7 +48,9 @@ def estimate(summaries: Summaries, method: str) -> Fits:
         part = summaries.take(rows)
         values[rows], status = _knots_and_status(part, method, peers)
         interval = _interval(part, values[rows], peers)
-        chunks.append({"n": part.n, "status": status, **interval, **_paper_fit(part)})
+        chunks.append(
+            {"n": part.n, "n_capped": part.wild, "status": status, **interval, **_paper_fit(part)}
+        )
     facts = {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
     return Fits(Curves(values, method in LOGARITHMIC_METHODS), facts)
 
@@ -88,6 +90,8 @@ def _interval(summaries: Summaries, values: Array, peers: Peers | None) -> dict[
     # A narrow margin falls between knots, where only the readings know of steps from rounding.
     narrow = summaries.margin < 0.025
     low[narrow], high[narrow] = summaries.bounds[narrow].T
+    # In a thin sample the slowest reading, however wild, may be what P95 is really like.
+    high = np.where(summaries.margin >= 0.05, np.maximum(high, summaries.bounds[:, 1]), high)
     low, high = np.minimum(low, values[:, P95]), np.maximum(high, values[:, P95])
     # Equal readings say nothing about the tail until there are enough to have seen it.
     unknown = (high - low <= 1e-9 * high) & (summaries.margin > 0.05)

@@ -77,6 +77,8 @@ INDICATORS = (
               "The number of observations behind the estimates.", kind="integer"),
     Indicator("status", "status", "Status", "", "",
               "How the curve came about, or why there is none.", kind="text"),
+    Indicator("n_capped", "n_capped", "Wild readings capped", "", "",
+              "How many of the observations auto took for wild, and capped.", kind="integer"),
     Indicator("mean", "mean", "Mean time", "s", "∫ Q(p) dp",
               "The average travel time, from the curve.", lambda k: k.curves.mean()),
     Indicator("sample_mean", "smp_mean", "Sample mean", "s", "Σ t / n",

@@ -7,7 +7,7 @@ readings above P95, and carry 0.95 plus and minus that margin through the curve.
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import ndtri, stdtr, stdtrit
 
 from ..arrays import Array, Floats, Ints
 from .curves import Curves
@@ -49,7 +49,15 @@ def share_margins(samples: Samples) -> tuple[Floats, Ints]:
     assumed = 0.05 * 0.95 / n * (1 + (readings_a_day - 1) * ASSUMED_CORRELATION)
     variance = np.where(days < FEWEST_DAYS, np.maximum(variance, assumed), variance)
     freedom, index = np.unique(np.maximum(days, FEWEST_DAYS) - 1, return_inverse=True)
-    return stdtrit(freedom, 0.95)[index] * np.sqrt(variance), days
+    return _student_95(freedom)[index] * np.sqrt(variance), days
+
+
+def _student_95(freedom: Ints) -> Floats:
+    """Return Student's t at 0.95. Older scipy is good to 8 digits, so one Newton step follows."""
+    t = stdtrit(freedom, 0.95)
+    slope = (stdtr(freedom, t + 1e-4) - stdtr(freedom, t - 1e-4)) / 2e-4
+    refined: Floats = t - (stdtr(freedom, t) - 0.95) / slope
+    return refined
 
 
 def _count_by_day(samples: Samples, days: Ints, chosen: Ints) -> tuple[Ints, Ints, Ints]:

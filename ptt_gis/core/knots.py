@@ -14,15 +14,16 @@ from ..arrays import Floats, Ints
 
 #: The grid on which a fit must be monotone and positive.
 GRID = np.arange(1, 100) / 100
-_LOW_TAIL = [1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 2.5e-3, 5e-3]
-KNOTS = np.sort(np.concatenate((_LOW_TAIL, GRID, [0.025, 0.975], 1 - np.array(_LOW_TAIL))))
+_LOW = [1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 2.5e-3, 5e-3, 0.025]
+#: The slowest 5% decide the mean excess time, and real samples jump there, so knots are dense.
+_HIGH = [*(np.arange(381, 400) / 400), 0.999, 0.9997, 0.9999, 0.99999, 0.999999]
+KNOTS = np.unique(np.concatenate((_LOW, GRID, _HIGH)))
 KNOT_Z: Floats = ndtri(KNOTS)
 
-#: Positions in ``KNOTS`` of the grid, its ends, and the two knots between grid points.
+#: Positions in ``KNOTS`` of the grid, of some of its points, and of the knots between its points.
 ON_GRID = np.searchsorted(KNOTS, GRID)
-P1, P99 = int(ON_GRID[0]), int(ON_GRID[-1])
-BETWEEN_GRID = np.searchsorted(KNOTS, [0.025, 0.975])
-P95 = int(ON_GRID[94])
+P1, P50, P95, P99 = (int(ON_GRID[percent - 1]) for percent in (1, 50, 95, 99))
+BETWEEN_GRID = np.setdiff1d(np.arange(P1, P99), ON_GRID)
 
 
 def _stencil(interval: int) -> Ints:
@@ -45,10 +46,8 @@ LOCAL_CUBICS = np.array(
 )
 
 
-def _weights_above(first: int) -> Floats:
-    """Return w such that w · Q(knots) is the mean of Q above a knot, exactly for a cubic in z."""
-    # The two knots between grid points would make the spacing uneven and some weights negative.
-    used = np.setdiff1d(np.arange(first, len(KNOTS)), BETWEEN_GRID)
+def _weights(used: Ints) -> Floats:
+    """Return w such that w · Q(knots) is ∫ Q dp over some knots, exactly for a cubic in z."""
     nodes, node_weights = np.polynomial.legendre.leggauss(8)
     weights = np.zeros(len(KNOTS))
     for interval, (start, end) in enumerate(pairwise(KNOT_Z[used])):
@@ -57,12 +56,13 @@ def _weights_above(first: int) -> Floats:
         mass = node_weights / 2 * (end - start) * np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
         basis = np.vander(z - start, 4) @ np.linalg.inv(np.vander(KNOT_Z[stencil] - start))
         weights[stencil] += mass @ basis
-    weights[-1] += 1 - KNOTS[-1]
-    if first == 0:
-        weights[0] += KNOTS[0]
-    normalised: Floats = weights / weights.sum()
-    return normalised
+    return weights
 
 
-MEAN_WEIGHTS = _weights_above(0)
-EXCESS_WEIGHTS = _weights_above(P95)
+# Evenly spaced knots keep the weights positive, so each side of P95 is integrated by itself.
+_BELOW = _weights(np.setdiff1d(np.arange(P95 + 1), BETWEEN_GRID))
+_ABOVE = _weights(np.arange(P95, len(KNOTS)))
+_BELOW[0] += KNOTS[0]
+_ABOVE[-1] += 1 - KNOTS[-1]
+MEAN_WEIGHTS = (_BELOW + _ABOVE) / (_BELOW + _ABOVE).sum()
+EXCESS_WEIGHTS = _ABOVE / _ABOVE.sum()

@@ -47,8 +47,9 @@ def repaired_knots(
     ceiling = 2 * largest[broken, None] if logarithmic else np.inf
     values[broken[:, None], ON_GRID] = np.clip(grid, floor[:, None], ceiling)
 
-    before, after = values[:, BETWEEN_GRID - 1], values[:, BETWEEN_GRID + 1]
-    values[:, BETWEEN_GRID] = np.clip(values[:, BETWEEN_GRID], before, after)
+    for knot in BETWEEN_GRID:
+        next_on_grid = ON_GRID[np.searchsorted(ON_GRID, knot)]
+        values[:, knot] = np.clip(values[:, knot], values[:, knot - 1], values[:, next_on_grid])
 
     # Beyond the grid the formula holds until it turns back or runs away. The exponential of a
     # cubic has no finite mean, so it needs a ceiling as well as a floor.

@@ -35,7 +35,7 @@ class Summaries:
     #: Sample percentiles at ``CHARTED``, wild readings and all, in single precision.
     charted: Array
     tied: Bools
-    #: The readings that ``auto`` tamed. Only ``moments`` and ``charted`` have them in full.
+    #: The readings that ``auto`` tamed. ``parameters`` and ``percentiles`` lack their true values.
     wild: Ints
     #: The 90% margin of the share of readings above P95, and the number of days behind it.
     margin: Floats
@@ -60,7 +60,7 @@ def summarise(samples: Samples, method: str) -> Summaries:
     """Summarise samples of at least four positive travel times each."""
     moments = l_moments(samples)
     charted = samples.quantiles(CHARTED).astype(np.float32)
-    wild = np.zeros(len(samples), dtype=np.int64)
+    raw, wild = samples, np.zeros(len(samples), dtype=np.int64)
     if method == "auto":
         samples, wild = tame(samples)
         parameters = trimmed_shape(samples)
@@ -72,7 +72,7 @@ def summarise(samples: Samples, method: str) -> Summaries:
         parameters = npt_coefficients(moments)
     percentiles = samples.quantiles(_PROBABILITIES)
     tied, (margin, days) = samples.mostly_tied(), share_margins(samples)
-    bounds = bounding_percentiles(samples, margin)
+    bounds = bounding_percentiles(raw, margin)
     return Summaries(
         samples.sizes, moments, parameters, percentiles, charted, tied, wild, margin, days, bounds
     )

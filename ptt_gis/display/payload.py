@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from ..analysis.bottlenecks import KINDS, SCORE_MEANINGS, Finder, Stretch
+from ..analysis.bottlenecks import CRAWL, KINDS, SCORE_MEANINGS, WALKING_PACE, Finder, Stretch
 from ..analysis.outcome import Outcome
 from ..arrays import Array, Floats
 from ..core.estimators import STATUSES
@@ -73,6 +73,7 @@ def map_data(outcome: Outcome, options: MapOptions, thresholds: Thresholds) -> d
             "colour": classes.NO_DATA_COLOUR,
             "width": classes.NO_DATA_WIDTH,
         },
+        "crawl": {"pace": WALKING_PACE, "note": CRAWL},
         "alphabet": ALPHABET,
         "ids": links.ids,
         "names": _coded(np.array(links.names, dtype=object), list(dict.fromkeys(links.names))),

@@ -18,7 +18,7 @@ from ..inputs.tables import Batch, Role, distinct_names
 class FrameTable:
     """A DataFrame of observations. A named or time index counts as columns."""
 
-    name = "The table of observations"
+    name = "the DataFrame"
     expects_decimal_comma = False
 
     def __init__(self, frame: pd.DataFrame) -> None:
@@ -46,13 +46,17 @@ def with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
 
 def arrow_column(series: pd.Series) -> pa.Array:
     """Convert a column. One of mixed or nested values becomes text."""
+    if isinstance(series.dtype, pd.PeriodDtype):
+        series = series.dt.start_time
     if series.dtype != object or pd.api.types.infer_dtype(series) in ("string", "boolean", "date"):
         try:
             column = pa.array(series, from_pandas=True)
         except (pa.ArrowException, TypeError):
             pass
         else:
-            return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+            kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
+            if not (isinstance(kind, pa.BaseExtensionType) or pa.types.is_nested(kind)):
+                return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
     return pa.array([_text(value) for value in plain_values(series)], pa.string())
 
 

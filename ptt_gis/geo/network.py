@@ -43,7 +43,7 @@ class NetworkSource:
         self, source: str | os.PathLike[str] | pd.DataFrame, settings: Settings, report: Report
     ) -> None:
         if isinstance(source, pd.DataFrame):
-            name, frame = "The network", source
+            name, frame = "the network", source
         elif isinstance(source, str | os.PathLike):
             path = existing_path(source)
             name, frame = path.name, read_network_file(path, settings, report)

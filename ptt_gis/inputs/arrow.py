@@ -44,6 +44,9 @@ def scan_block(
             )  # fmt: skip
         except pa.ArrowInvalid:
             continue
+        # A row of several lines may be a stray quote, which the portable scanner can tell.
+        if b'"' in data and table.num_rows != data.count(b"\n") + (not data.endswith(b"\n")):
+            return None
         return {name: to_cells(table[name], role) for name, role in roles.items()}, table.num_rows
     return None
 
@@ -72,6 +75,11 @@ def _labels(distinct: pa.Array) -> list[str]:
     kind = distinct.type
     if pa.types.is_duration(kind):
         return [f"{seconds!r}s" for seconds in _seconds(distinct).tolist()]
+    if kind == pa.float32():
+        # From 2²⁴ on, a float32 has lost digits; this spelling is refused as an id.
+        return [
+            f"{x:.10e}" if abs(x) >= 2**24 else cell_text(x) for x in _floats(distinct).tolist()
+        ]
     if pa.types.is_integer(kind) or pa.types.is_temporal(kind):
         distinct = distinct.cast(pa.string())
     values: list[str] = distinct.to_pylist()
@@ -81,6 +89,8 @@ def _labels(distinct: pa.Array) -> list[str]:
 
 
 def _floats(column: pa.Array) -> Floats:
+    if column.type == pa.float32():
+        column = column.cast(pa.string())  # 0.7 must stay 0.7, and not become 0.699999988.
     values: Floats = column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
     return values
 

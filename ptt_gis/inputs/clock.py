@@ -13,7 +13,7 @@ from ..settings import Settings
 from .columns import plain_name
 from .report import Report
 from .tables import Batch, Stamps, Table, Text, distinct_values
-from .timestamps import DateOrderNeededError, find_date_order, parse_stamps
+from .timestamps import DAY, DateOrderNeededError, find_date_order, parse_stamps
 from .zones import find_zone, local_time
 
 _MIDNIGHT = re.compile(r"[ T]00:00(:00(\.0+)?)?$")
@@ -26,7 +26,7 @@ class Clock:
         self, table: Table, columns: Sequence[str], settings: Settings, report: Report
     ) -> None:
         self.columns = columns
-        self.has_time_of_day = False
+        self.has_time_of_day, self.only_midnight = False, True
         self._table, self._report = table, report
         self._date_order = settings.date_order
         self._zone = find_zone(settings.timezone, "timezone")
@@ -34,20 +34,27 @@ class Clock:
         if self._source_zone is None and "utc" in plain_name("".join(columns)):
             self._source_zone = timezone.utc
 
-    def read(self, batch: Batch) -> tuple[Floats, Array | slice]:
+    def read(self, cells: Stamps | Text) -> tuple[Floats, Array | slice]:
         """Return distinct local times, NaN if unreadable, and the index that gives each row's."""
-        stamps, index = self._stamps(batch)
+        stamps, index = self._stamps(cells)
         self.has_time_of_day |= stamps.has_time_of_day
+        self.only_midnight = self.only_midnight and not (np.nan_to_num(stamps.clock) % DAY).any()
         self._explain(stamps)
         return local_time(stamps, self._zone, self._source_zone), index
 
-    def _stamps(self, batch: Batch) -> tuple[Stamps, Array | slice]:
+    def cells(self, batch: Batch) -> Stamps | Text:
+        """Return the timestamps as they were written, in one column."""
         typed = batch.cells[self.columns[0]]
         if isinstance(typed, Stamps):
-            return typed, slice(None)
-        text: Text = batch.text(self.columns[0])
+            return typed
+        text = batch.text(self.columns[0])
         for column in self.columns[1:]:
             text = text.paired(batch.text(column), _join_date_and_time)
+        return text
+
+    def _stamps(self, text: Stamps | Text) -> tuple[Stamps, Array | slice]:
+        if isinstance(text, Stamps):
+            return text, slice(None)
         try:
             return parse_stamps(text.labels, self._date_order), text.codes
         except DateOrderNeededError:
@@ -63,6 +70,15 @@ class Clock:
         if not stamps.has_time_of_day or not len(offsets):
             return
         if self._zone is not None:
+            if not some_bare and self._source_zone not in (None, timezone.utc):
+                self._report.warn(
+                    "--source-timezone is not used, as the timestamps name their own zone. If they "
+                    "are really local time, leave out both zones to read them as written."
+                )
+            elif not some_bare:
+                self._report.assume(
+                    f"Timestamps are converted from their own zone to {self._zone}."
+                )
             if some_bare and self._source_zone is None:
                 self._report.assume(
                     f"Timestamps that name no zone are already in {self._zone}; "
@@ -71,7 +87,8 @@ class Clock:
         elif (offsets == 0).any() or (some_bare and self._source_zone is timezone.utc):
             self._report.warn(
                 "The timestamps say UTC, and periods follow that clock as written. "
-                "If local time differs, give --timezone, as Europe/Copenhagen."
+                "If they really are UTC, give the local --timezone, as Europe/Copenhagen; "
+                "if they are local times with a wrong mark, all is well."
             )
         else:
             self._report.assume("Timestamps are local time, as written.")

@@ -51,7 +51,7 @@ class Filter:
             ordered: Bools = _ORDERINGS[self.sign](left, right) & np.isfinite(left)
             return ordered
         if self.numeric or not isinstance(cells, Text):
-            found = np.isin(column.numbers(cells), [float(value) for value in self.values])
+            found = np.isin(_numbers(cells, column), [float(value) for value in self.values])
         else:
             wanted = {_comparable_text(value) for value in self.values}
             found = cells.convert(lambda label: _comparable_text(label) in wanted, bool)
@@ -59,12 +59,21 @@ class Filter:
 
     def _comparable(self, cells: Cells, column: NumberColumn) -> tuple[Floats, float]:
         if self.numeric or not isinstance(cells, Text):
-            return column.numbers(cells), parse_number(self.values[0])
+            return _numbers(cells, column), parse_number(self.values[0])
         limit = parse_stamps(self.values, "ymd")
         clock = parse_stamps(cells.labels, "ymd").clock
         if not limit.has_time_of_day:
             clock = np.floor(clock / DAY) * DAY
         return clock[cells.codes], float(limit.clock[0])
+
+
+def _numbers(cells: Cells, column: NumberColumn) -> Floats:
+    if isinstance(cells, Text):
+        flags = {"true": "1", "false": "0"}
+        cells = Text(
+            cells.codes, [flags.get(label.strip().lower(), label) for label in cells.labels]
+        )
+    return column.numbers(cells)
 
 
 def parse_filter(text: str) -> Filter:

@@ -34,16 +34,15 @@ class Layout:
 
 def parse_rows(text: str, separator: str) -> Iterator[tuple[list[str], int]]:
     """Yield each row's fields and the number of its last line."""
-    reader = csv_reader(text, separator)
+    reader = csv_reader(io.StringIO(text.replace("\0", "\ufffd"), newline=""), separator)
     for row in reader:
         yield row, reader.line_num
 
 
-def csv_reader(text: str, separator: str) -> Any:
+def csv_reader(lines: Iterable[str], separator: str, *, strict: bool = False) -> Any:
     """Return a ``csv.reader`` in the dialect that both scanners follow."""
-    csv.field_size_limit(max(csv.field_size_limit(), 8 * LONGEST_ROW_BYTES))
-    stream = io.StringIO(text.replace("\0", "\ufffd"), newline="")
-    return csv.reader(stream, delimiter=separator, skipinitialspace=True)
+    csv.field_size_limit(max(csv.field_size_limit(), 16 * LONGEST_ROW_BYTES))
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
 def find_layout(start: bytes, name: str, expected: Iterable[str] = ()) -> Layout:

@@ -155,7 +155,7 @@ def _group_by_id(features: Features, columns: list[str], report: Report) -> dict
         )
     if repeated := [link_id for link_id, group in groups.items() if len(group) > 1]:
         report.warn(
-            f"{counted(len(repeated), 'id')} of the network stand on several features "
+            f"The network has several features for {counted(len(repeated), 'id')} "
             f"({some_of(repeated, 3)}); each is one link with all of their distinct lines and "
             "the attributes of the first."
         )
@@ -197,21 +197,21 @@ def _end_nodes(group: list[int], starts: list[str], ends: list[str]) -> tuple[st
 
 
 def _positive_numbers(
-    features: Features, column: str, settings: Settings, report: Report
+    features: Features, column: str, settings: Settings, report: Report, *, counts: bool = False
 ) -> Floats:
-    """Read a column of numbers, which may be stored as text. Zero and below count as unknown."""
+    """Read numbers, which may be stored as text. Only ``counts`` may be zero."""
     values = features.values(column)
     texts = {value for value in values if isinstance(value, str)}
     comma = settings.decimal == "comma" and any("," in text for text in texts)
     if not settings.decimal:
-        comma = uses_decimal_comma([sorted(texts)], False, features.name, column)
+        comma = uses_decimal_comma([sorted(texts)], counts, features.name, column)
     numbers = np.array([parse_number(cell_text(v), comma and isinstance(v, str)) for v in values])
     if unreadable := [values[row] for row in np.flatnonzero(numbers == UNREADABLE)]:
         report.warn(
-            f"Column {column!r} of the network has {counted(len(unreadable), 'value')} that are "
-            f"no numbers ({some_of(dict.fromkeys(unreadable), 3)}); they count as unknown."
+            f"Column {column!r} of the network has {counted(len(unreadable), 'value')} in "
+            f"place of a number ({some_of(dict.fromkeys(unreadable), 3)}); they count as unknown."
         )
-    return np.where((numbers > 0) & (numbers < 1e12), numbers, np.nan)
+    return np.where((numbers >= 0 if counts else numbers > 0) & (numbers < 1e12), numbers, np.nan)
 
 
 def _lengths(
@@ -270,4 +270,7 @@ def _volumes(features: Features, settings: Settings, report: Report) -> Floats:
         return np.full(len(features.lines), np.nan)
     if not settings.volume_column:
         report.assume(f"Traffic volumes are in {column!r}, in vehicles a day.")
-    return _positive_numbers(features, column, settings, report)
+    volumes = _positive_numbers(features, column, settings, report, counts=True)
+    if 0 < (unknown := np.count_nonzero(np.isnan(volumes))) < len(volumes):
+        report.assume(f"Bottlenecks use the median volume where {column!r} has none ({unknown:,}).")
+    return volumes

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import csv
+import io
 from collections.abc import Mapping
 from operator import itemgetter
 
@@ -16,19 +18,38 @@ def scan_block(
     width = len(layout.columns)
     # A last position makes the getter return a tuple even for one column.
     pick = itemgetter(*(layout.columns.index(column) for column in roles), 0)
-    reader = csv_reader(data.decode(), layout.separator)
+    lines = io.StringIO(data.decode().replace("\0", "\ufffd"), newline="").readlines()
     flat: list[str] = []
     malformed: list[int] = []
-    previous_line = 0
-    for row in reader:
-        if len(row) == width or _fits_but_for_a_last_separator(row, layout):
-            flat += pick(row if len(row) >= width else [*row, ""])
-        elif any(cell.strip() for cell in row):
-            malformed.extend(range(previous_line + 1, reader.line_num + 1))
-        previous_line = reader.line_num
+    done = 0
+    while done < len(lines):
+        first = done
+        reader = csv_reader(map(lines.__getitem__, range(first, len(lines))), layout.separator)
+        for row in reader:
+            start, done = done, first + reader.line_num
+            if done > start + 1 and _has_stray_quote(lines[start:done], layout):
+                # Give up this line alone, and read again the rows that its quote swallowed.
+                done = start + 1
+                malformed.append(done)
+                break
+            if len(row) == width or _fits_but_for_a_last_separator(row, layout):
+                flat += pick(row if len(row) >= width else [*row, ""])
+            elif any(cell.strip() for cell in row):
+                malformed.extend(range(start + 1, done + 1))
     step = len(roles) + 1
     cells: dict[str, Cells] = {column: Text.of(flat[i::step]) for i, column in enumerate(roles)}
     return cells, len(flat) // step, malformed
+
+
+def _has_stray_quote(lines: list[str], layout: Layout) -> bool:
+    """Tell a quoted field with line breaks from rows that a quote has run together."""
+    separators = len(layout.columns) - 1
+    if all(line.count(layout.separator) == separators for line in lines):
+        return True
+    try:
+        return len(next(csv_reader(lines, layout.separator, strict=True))) != separators + 1
+    except csv.Error:
+        return True
 
 
 def _fits_but_for_a_last_separator(row: list[str], layout: Layout) -> bool:

@@ -24,7 +24,7 @@ from .tables import Batch, Cells, Role, Table, Text
 
 #: A travel time or speed outside these limits is a placeholder or a fault, in any unit.
 SMALLEST_VALUE, LARGEST_VALUE = 1e-9, 1e9
-_ROUNDED_ID = re.compile(r"-?\d[.,]\d+[eE]\+(1[1-9]|[2-9]\d)")
+_ROUNDED_ID = re.compile(r"-?\d[.,]\d+[eE]\+(0[7-9]|[1-9]\d)")
 _EXAMPLES = 5
 
 
@@ -79,6 +79,11 @@ class Reader:
         """Whether any timestamp so far was more than a date."""
         return any(source.clock and source.clock.has_time_of_day for source in self._sources)
 
+    @property
+    def only_midnight(self) -> bool:
+        """Whether every timestamp so far was written as 00:00."""
+        return all(source.clock and source.clock.only_midnight for source in self._sources)
+
     def read(self, progress: Progress) -> Iterator[Observations]:
         """Yield the usable rows of all tables."""
         for index, source in enumerate(self._sources):
@@ -118,8 +123,9 @@ class Reader:
             drop(f"not {test.text}", ~test.passes(batch.cells[column.name], column))
         clock = None
         if source.clock:
-            times, index = source.clock.read(batch)
-            drop("no usable timestamp", np.isnan(times)[index], batch.cells[schema.timestamp[0]])
+            written = source.clock.cells(batch)
+            times, index = source.clock.read(written)
+            drop("no usable timestamp", np.isnan(times)[index], written)
             if self._dates:
                 drop("outside the dates", ~within(times, self._dates)[index])
             if self._excluded:
@@ -181,7 +187,7 @@ class Reader:
         if 2 * sum(report.dropped[reason] for reason in self._faults) > report.rows_read:
             raise InputError(
                 f"Most of the {report.rows_read:,} rows of {names} are unusable: "
-                f"{'; '.join(faults)}. Check the separator, and that --timestamp-column and "
+                f"{'; '.join(faults)}. Check that --timestamp-column and "
                 "--travel-time-column name the right columns."
             )
         for fault in faults:

@@ -58,6 +58,11 @@ def parse_stamps(labels: Sequence[str], date_order: str | None) -> Stamps:
         number = _NUMBER.fullmatch(shape)
         if number and len(number[1]) in _EPOCH_TICKS:
             clock[rows], offset[rows] = _floats(labels, rows) / _EPOCH_TICKS[len(number[1])], 0
+            if shape == "9" * 10:
+                # As seconds these would lie after 2032, so they are YYYYMMDDHH.
+                hourly = rows[clock[rows] >= 1.99e9]
+                padded = parse_stamps([labels[row].strip() + "00" for row in hourly], None)
+                clock[hourly], offset[hourly] = padded.clock, np.nan
             has_time_of_day = True
         elif number and len(number[1]) == 5:
             days = _floats(labels, rows) - _EXCEL_EPOCH

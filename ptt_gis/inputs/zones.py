@@ -33,8 +33,9 @@ def find_zone(name: str | None, option: str) -> tzinfo | None:
         return ZoneInfo(known[name.lower()])
     if not known:
         raise OptionError("This Python has no time zone database; install the tzdata package.")
+    places = [zone for zone in known.values() if "/" in zone and not zone.startswith("Etc/")]
     by_city = [zone for key, zone in known.items() if key.endswith("/" + name.lower())]
-    hint = f" Did you mean {by_city[0]!r}?" if by_city else suggestion(name, known.values())
+    hint = f" Did you mean {by_city[0]!r}?" if by_city else suggestion(name, places)
     raise OptionError(
         f"{flag(option)} {name!r} is no time zone; give a name such as Europe/Copenhagen.{hint}"
     )

@@ -19,10 +19,10 @@ MOST_LINKS = 30
 class PercentileChart(Algorithm):
     key, title = "percentile_chart", "Percentile chart"
     help = f"""
-    Draws the travel-time curve of each <b>selected link</b>, with the periods side by side. A flat
+    Draws the travel-time curve of each <b>chosen link</b>, with the periods side by side. A flat
     curve is a reliable link; one that shoots up on the right has bad days.
 
-    Select up to {MOST_LINKS} links on the map first, or type their ids. Each chart shows the
+    Pick up to {MOST_LINKS} links on the map first, or type their ids. Each chart shows the
     observed percentiles, the fitted curve, free flow, and the buffer time from the mean to P95.
 
     Open the page from the Results Viewer panel, or save it as PNG or SVG for a report.
@@ -56,7 +56,7 @@ class PercentileChart(Algorithm):
         ids = list(dict.fromkeys(_listed(run, "LINKS") or self._selected or outcome.links.ids))
         if len(ids) > MOST_LINKS:
             raise OptionError(
-                f"That is {len(ids):,} links; select up to {MOST_LINKS} on the map, or type their ids."
+                f"That is {len(ids):,} links; select up to {MOST_LINKS}, or type their ids."
             )
         periods = map(outcome.period_index, _listed(run, "PERIODS") or outcome.period_names)
         svg = chart_svg(outcome, [outcome.link_index(link_id) for link_id in ids], list(periods))

@@ -97,13 +97,14 @@ def describe():
 
 
 def run(steps, select=None, with_rows=True):
-    """Run algorithms in turn. "<" stands for the last layer; ``select`` picks features of inputs."""
+    """Run algorithms in turn. "<" stands for the last layer; ``select`` picks input features."""
     answers, last = [], None
     for name, parameters in steps:
         log, parameters = Log(), {k: last if v == "<" else v for k, v in parameters.items()}
         for key, expression in (select or {}).items():
             if key in parameters:
-                layer = QgsProject.instance().addMapLayer(opened(parameters[key]))
+                layer = opened(parameters[key])
+                QgsProject.instance().addMapLayer(layer)
                 layer.selectByExpression(expression)
                 parameters[key] = QgsProcessingFeatureSourceDefinition(layer.id(), True)
         try:

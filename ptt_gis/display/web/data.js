@@ -4,7 +4,8 @@
 const DIRECTIONS = ["northbound", "eastbound", "southbound", "westbound"];
 
 function folded(text) {
-  return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+  const plain = { "ø": "o", "æ": "ae", "œ": "oe", "ß": "ss", "ł": "l", "đ": "d", "ı": "i" };
+  return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().replace(/[øæœßłđı]/g, (letter) => plain[letter]);
 }
 
 class Result {

@@ -40,6 +40,7 @@ function linkCard(app, link) {
     status !== "ok" && data.status.notes[status],
     estimated && value("n") < 30 && "Few observations: go by the interval, not the single figure.",
     basis && basis !== "days" && data.basis.notes[basis],
+    result.metres(link) / value("p95") < data.crawl.pace && data.crawl.note,
     result.metres(link) < 80 && "A very short link: a few seconds make its ratios look large.",
   ];
   const interval = basis ? `${formatTime(value("p95_low"))} to ${formatTime(value("p95_high"))}` : "not known";

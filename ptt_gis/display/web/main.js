@@ -37,16 +37,20 @@ class App {
     if (this.marked === this.stretches) return;
     this.marked = this.stretches;
     this.markers.clearLayers();
+    const heads = [];
     for (const stretch of this.stretches.slice(0, MARKED_BOTTLENECKS)) {
       if (stretch.head_lat === null) continue;
+      const head = L.latLng(stretch.head_lat, stretch.head_lon);
+      const sharing = heads.filter((other) => other.distanceTo(head) < 30).length;
+      heads.push(head);
       const icon = L.divIcon({ html: rankBadge(this, stretch), className: "ptt-marker",
-        iconSize: [22, 22], iconAnchor: [0, 25] });
-      L.marker([stretch.head_lat, stretch.head_lon],
+        iconSize: [22, 22], iconAnchor: [-20 * sharing, 25] });
+      L.marker(head,
         { icon, title: stretch.name, keyboard: false, zIndexOffset: -100 * stretch.rank })
         .on("click", () => this.select({ stretch }, true))
         .addTo(this.markers);
     }
-    this.layer.marks = this.markers.getLayers().map((marker) => marker.getLatLng());
+    this.layer.marks = heads;
   }
 
   /* Choose {link}, {stretch} or null. */
