@@ -27,7 +27,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ptt_gis import geopackage
 from ptt_gis.analysis import saved
-from ptt_gis.display.qml import store_style
+from ptt_gis.display.qml import FIRST_GROUP, store_style
 from ptt_gis.display.spreadsheet import as_plain_text
 from ptt_gis.errors import OutputError
 from ptt_gis.staging import output_path, staged
@@ -51,6 +51,11 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         self._style = style
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        if node := context.project() and context.project().layerTreeRoot().findLayer(layer.id()):
+            node.setCustomProperty("expandedLegendNodes", [FIRST_GROUP])
+        self.apply(layer)
+
+    def apply(self, layer: Any) -> None:
         document = QDomDocument()
         document.setContent(self._style)
         layer.importNamedStyle(document)
@@ -59,6 +64,20 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
 #: QGIS loses a post-processor that Python does not hold.
 _stylers: list[_Styler] = []
+
+
+def load_on_completion(run: Run, project: Any, address: str, output: str, title: str) -> None:
+    """Have QGIS add a file's layer to a project when the algorithm ends."""
+    details = QgsProcessingContext.LayerDetails(title, project, output)
+    details.forceName = output != "OUTPUT"
+    run.context.addLayerToLoadOnCompletion(address, details)
+
+
+def style_on_loading(run: Run, address: str, style: str) -> None:
+    """Style a layer, if QGIS is going to load it."""
+    if run.context.willLoadLayerOnCompletion(address):
+        _stylers.append(_Styler(style))
+        run.context.layerToLoadOnCompletionDetails(address).setPostProcessor(_stylers[-1])
 
 
 @dataclass(frozen=True)
@@ -100,19 +119,19 @@ class Output:
 
     def write(self, content: Content) -> str:
         """Write the layer, and return where it is."""
-        run, styler = self._run, _Styler(content.style)
+        run = self._run
         if self._path is None:
             address = self._fill(run.parameters, content)
             if layer := QgsProcessingUtils.mapLayerFromString(address, run.context, False):
-                styler.postProcessLayer(layer, run.context, run.feedback)
+                _Styler(content.style).apply(layer)
         else:
             with self._draft(self._path, content) as draft:
                 self._fill({self._name: draft}, content)
             address = self._address(self._path)
-            self._load_on_completion(address, self._path.stem)
-        if run.context.willLoadLayerOnCompletion(address):
-            _stylers.append(styler)
-            run.context.layerToLoadOnCompletionDetails(address).setPostProcessor(styler)
+            if project := getattr(self._definition, "destinationProject", None):
+                title = self._definition.destinationName or self._path.stem
+                load_on_completion(run, project, address, self._name, title)
+        style_on_loading(run, address, content.style)
         return address
 
     @contextmanager
@@ -140,12 +159,6 @@ class Output:
                 if len(database.execute("SELECT 1 FROM gpkg_geometry_columns").fetchall()) > 1:
                     return f"{self._target}|layername={path.stem}"
         return self._target
-
-    def _load_on_completion(self, address: str, name: str) -> None:
-        if project := getattr(self._definition, "destinationProject", None):
-            shown = self._definition.destinationName or name
-            details = QgsProcessingContext.LayerDetails(shown, project, self._name)
-            self._run.context.addLayerToLoadOnCompletion(address, details)
 
     def _fill(self, parameters: dict[str, Any], content: Content) -> str:
         run, fields = self._run, QgsFields()

@@ -22,6 +22,8 @@ from .classes import (
     classes_of,
 )
 
+#: The key of the legend entry that is switched on at first.
+FIRST_GROUP = "g0"
 _MILLIMETRES_A_PIXEL = 0.26
 _STYLE_COLUMNS = (
     "f_table_catalog TEXT(256), f_table_schema TEXT(256), f_table_name TEXT(256), "
@@ -86,7 +88,10 @@ def line_style(
                 _tag("rule", key=f"r{name}", symbol=name, label=rule.label, filter=rule.expression)
             )
         state = {"key": f"g{position}", "checkstate": int(position == 0)}
-        branches.append(_tag("rule", *leaves, label=label, filter=expression, **state))
+        if expression:
+            branches.append(_tag("rule", *leaves, label=label, filter=expression, **state))
+        else:  # A plain heading, as QGIS would show a group folded up.
+            branches += [_tag("rule", label=label, **state), *leaves]
     renderer = _tag(
         "renderer-v2",
         _tag("rules", *branches, key="root"),

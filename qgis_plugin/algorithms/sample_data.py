@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsProcessingContext,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFolderDestination,
@@ -51,12 +50,13 @@ class SampleData(Algorithm):
     def work(self, run: Run) -> dict[str, Any]:
         from ptt_gis.analysis import simulation
         from ptt_gis.analysis.reliability import link_reliability
+        from ptt_gis.display.qml import Rule, line_style
         from ptt_gis.inputs.files import open_table
         from ptt_gis.inputs.report import Report
         from ptt_gis.staging import staged
 
         from ..reading import NetworkLayer
-        from ..sinks import Output
+        from ..sinks import Output, load_on_completion, style_on_loading
         from ..writing import shown_result, write_result
 
         output, folder = Output(run, "OUTPUT"), Path(run.get("FileOutput", "FOLDER"))
@@ -76,9 +76,7 @@ class SampleData(Algorithm):
         inputs = {"NETWORK": str(streets), "OBSERVATIONS": str(readings)}
         if run.context.willLoadLayerOnCompletion(result):
             for name, path in inputs.items():
-                details = QgsProcessingContext.LayerDetails(
-                    _TITLES[name], run.context.project(), name
-                )
-                details.forceName = True
-                run.context.addLayerToLoadOnCompletion(path, details)
+                load_on_completion(run, run.context.project(), path, name, _TITLES[name])
+            plain = line_style({"Roads": ""}, [Rule("Road", "", "#e4e6e8", 0.8)], {}, False)
+            style_on_loading(run, str(streets), plain)
         return {**inputs, "FOLDER": str(folder), "OUTPUT": result}
