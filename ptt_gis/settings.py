@@ -71,6 +71,9 @@ class Settings:
     speed_column: str | None = option(
         OBSERVATIONS, "Speed field", "Column with the speed, used with the link's length."
     )
+    exit_time_column: str | None = option(
+        OBSERVATIONS, "Exit time field", "Column with the time of leaving, for a table of passages."
+    )
     unit: str | None = option(
         OBSERVATIONS,
         "Unit of travel times or speeds",
@@ -91,6 +94,13 @@ class Settings:
     )
     encoding: str | None = option(
         OBSERVATIONS, "Text encoding", "Encoding of text files, as cp1250. Default: detected."
+    )
+    sheet: str | None = option(OBSERVATIONS, "Sheet", "Sheet of a workbook; 'a,b' for several.")
+    layout: str | None = option(
+        OBSERVATIONS,
+        "Table layout",
+        "A row for each reading, a column for each link, or a file for each. Default: detected.",
+        choices=("long", "wide", "file-per-link"),
     )
     network_layer: str | None = option(
         NETWORK, "Network layer", "Layer to read, when the network file has several."
@@ -133,6 +143,12 @@ class Settings:
     )
     where: tuple[str, ...] = option(
         SELECTION, "Filters", "Keep rows that pass a comparison, as 'vehicleCount > 0'.", ()
+    )
+    drop_duplicates: bool = option(
+        SELECTION,
+        "Drop duplicate rows",
+        "Drop rows that equal an earlier one in every column.",
+        False,
     )
     dates: str | None = option(
         SELECTION, "Dates", "First and last day to keep, as 2026-03-01/2026-03-31."
@@ -187,8 +203,10 @@ class Settings:
             object.__setattr__(self, each.name, value)
         minimum = whole_number("min_observations", self.min_observations, FEWEST_OBSERVATIONS)
         object.__setattr__(self, "min_observations", minimum)
-        if self.travel_time_column and self.speed_column:
-            raise OptionError("Give --travel-time-column or --speed-column, not both.")
+        if sum(map(bool, (self.travel_time_column, self.speed_column, self.exit_time_column))) > 1:
+            raise OptionError(
+                "Give just one of --travel-time-column, --speed-column and --exit-time-column."
+            )
 
     def column_names(self) -> list[str]:
         """Return the names of all the columns that the options mention."""

@@ -18,6 +18,7 @@ ICON = Path(__file__).parent / "icon.svg"
 _STAGES = {
     "Reading the network": (0, 5),
     "Reading the result": (0, 60),
+    "Looking for duplicates": (5, 5),
     "Reading observations": (5, 65),
     "Estimating": (65, 80),
     "Writing": (80, 100),

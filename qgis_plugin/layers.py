@@ -13,19 +13,25 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
+    QgsFeature,
     QgsFeatureRequest,
+    QgsField,
     QgsGeometry,
+    QgsLineString,
     QgsMultiLineString,
     QgsProcessingFeatureSourceDefinition,
     QgsProviderRegistry,
     QgsRectangle,
+    QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
+from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, Qt, QTime, QVariant
 
 from ptt_gis.errors import InputError
 from ptt_gis.inputs.ids import cell_text
 from ptt_gis.inputs.lines import Lines, check_degrees, on_earth
+from ptt_gis.inputs.linktable import LinkTable
 from ptt_gis.inputs.report import Report
+from ptt_gis.inputs.shapes import Parts
 from ptt_gis.inputs.tables import Batch, Cells, Role, Text, distinct_names
 from ptt_gis.settings import Settings
 
@@ -34,6 +40,12 @@ from .base import Run
 WGS84 = "EPSG:4326"
 _BATCH_ROWS = 20_000
 _NUMBER_TYPES = {int, float, type(None)}
+if Qgis.QGIS_VERSION_INT >= 33800:
+    _T = QMetaType.Type
+    FIELD_TYPES = {"real": _T.Double, "integer": _T.LongLong, "text": _T.QString, "flag": _T.Bool}
+else:
+    _T = QVariant.Type
+    FIELD_TYPES = {"real": _T.Double, "integer": _T.LongLong, "text": _T.String, "flag": _T.Bool}
 
 
 def plain(value: Any) -> Any:
@@ -172,10 +184,30 @@ def line_parts(geometry: Any) -> list[Any]:
     return [line for line in lines if line.numPoints() > 1]
 
 
-def collected(geometries: Sequence[Any]) -> Any:
-    """Return all the lines of some geometries as one."""
+def collected(geometries: Sequence[Any], *, turned: bool = False) -> Any:
+    """Return all the lines of some geometries as one, if need be running the other way."""
+    parts = [part for geometry in geometries for part in line_parts(geometry)]
     lines = QgsMultiLineString()
-    for geometry in geometries:
-        for part in line_parts(geometry):
-            lines.addGeometry(part)
+    for part in [part.reversed() for part in parts[::-1]] if turned else parts:
+        lines.addGeometry(part)
     return QgsGeometry() if lines.isEmpty() else QgsGeometry(lines)
+
+
+def geometry_of(parts: Parts) -> Any:
+    """Return a geometry from arrays of points."""
+    return collected([QgsGeometry(QgsLineString(*part.T.tolist())) for part in parts])
+
+
+def table_layer(table: LinkTable) -> Any:
+    """Return a plain table as a temporary layer."""
+    layer = QgsVectorLayer("None", table.name, "memory")
+    kinds = {int: "integer", float: "real", str: "text"}
+    for name, values in table.columns.items():
+        kind = kinds[type(next((value for value in values if value is not None), ""))]
+        layer.dataProvider().addAttributes([QgsField(name, FIELD_TYPES[kind])])
+    layer.updateFields()
+    for row in zip(*table.columns.values(), strict=True):
+        feature = QgsFeature(layer.fields())
+        feature.setAttributes(list(row))
+        layer.dataProvider().addFeature(feature)
+    return layer

@@ -50,13 +50,13 @@ def result_input() -> Any:
 
 def reading_parameters(shown: Collection[str], without: Collection[str] = ()) -> Iterator[Any]:
     """Yield the network, the observations and the settings. Those not ``shown`` are advanced."""
+    any_table = [QgsProcessing.SourceType.TypeVector]
     by_name = {each.name: each for each in fields(Settings)}
     yield described(
-        QgsProcessingParameterFeatureSource("NETWORK", "Road network", [LINES]),
-        "One line for each link and direction.",
+        QgsProcessingParameterFeatureSource("NETWORK", "Road network", any_table, optional=True),
+        "One line for each link and direction. An NPMRDS export brings its own.",
     )
     yield _parameter(by_name.pop("network_id_column"), advanced=False)
-    any_table = [QgsProcessing.SourceType.TypeVector]
     yield described(
         QgsProcessingParameterFeatureSource(
             "OBSERVATIONS", "Observations", any_table, optional=True

@@ -2,31 +2,40 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsVectorLayer, QgsWkbTypes
 
 from ptt_gis.analysis import saved
 from ptt_gis.analysis.carried import CARRIER, read_carried
 from ptt_gis.analysis.outcome import Outcome
 from ptt_gis.analysis.records import damage_explained
 from ptt_gis.errors import InputError, OptionError
-from ptt_gis.inputs.files import observation_paths, open_table
+from ptt_gis.inputs.features import Features
+from ptt_gis.inputs.files import (
+    NeedsLibraryError,
+    Opened,
+    observation_paths,
+    open_file,
+    sort_tables,
+)
 from ptt_gis.inputs.lines import Lines
-from ptt_gis.inputs.links import Features, Network
+from ptt_gis.inputs.links import Network
+from ptt_gis.inputs.prepared import included_network
 from ptt_gis.inputs.report import Report
+from ptt_gis.inputs.shapes import read_shapes
 from ptt_gis.inputs.tables import Table, distinct_names
-from ptt_gis.inputs.textfile import fast_scanner
 from ptt_gis.settings import Settings
 
 from . import layers
 from .base import Run
 
 #: Formats that QGIS reads and the engine does not.
-_LAYER_SUFFIXES = (".xlsx", ".xls", ".ods", ".gpkg", ".sqlite", ".dbf", ".shp", ".geojson")
+_LAYER_SUFFIXES = (".gpkg", ".sqlite", ".dbf", ".shp", ".geojson")
 
 
 class NetworkLayer:
@@ -44,45 +53,70 @@ class NetworkLayer:
                 run.progress("Reading the network", min(count / total, 1))
         if not self.geometries:
             raise InputError(f"{name} has no features; check its filter and the selection.")
-        crs = QgsCoordinateReferenceSystem(settings.crs) if settings.crs else source.sourceCrs()
-        self.crs = layers.checked_crs(crs, self.geometries, name, report)
         columns = distinct_names(self.fields.names())
 
         def values(column: str) -> list[Any]:
             position = columns.index(column)
             return [layers.plain(row[position]) for row in self.attributes]
 
-        self.features = Features(
-            name, columns, values, layers.lines_of(self.geometries, self.crs, run)
-        )
+        #: Columns that were read as geometry, and are not kept as attributes.
+        self.spent: list[str] = []
+        if all(each.isNull() for each in self.geometries) and (
+            found := read_shapes(columns, values)
+        ):
+            found.explain(report)
+            self.geometries = [layers.geometry_of(parts) for parts in found.lines]
+            self.wkb_type, self.spent = QgsWkbTypes.Type.MultiLineString, found.spent
+        crs = QgsCoordinateReferenceSystem(settings.crs) if settings.crs else source.sourceCrs()
+        self.crs = layers.checked_crs(crs, self.geometries, name, report)
+        lines = layers.lines_of(self.geometries, self.crs, run)
+        self.features = Features(name, columns, values, lines)
 
     def link_geometries(self, network: Network) -> list[Any]:
         """Return each link's geometry; several features of one id become one."""
         groups = np.split(network.features, network.offsets[1:-1])
-        members = ([self.geometries[feature] for feature in group] for group in groups)
-        return [each[0] if len(each) == 1 else layers.collected(each) for each in members]
+        return [
+            self.geometries[group[0]]
+            if len(group) == 1 and not turned
+            else layers.collected([self.geometries[feature] for feature in group], turned=turned)
+            for group, turned in zip(groups, network.turned.tolist(), strict=True)
+        ]
 
 
-def open_observations(run: Run, settings: Settings, report: Report) -> list[Table]:
-    """Return the layer or the files that the parameters name."""
+def open_inputs(run: Run, settings: Settings, report: Report) -> tuple[list[Table], NetworkLayer]:
+    """Return the observations, and the network: the chosen one, or the one that came with them."""
     source, file = layers.open_source(run, "OBSERVATIONS"), run.get("File", "OBSERVATIONS_FILE")
     if (source is None) == (not file):
         raise OptionError("Choose the observations either as a layer or as a file: one of the two.")
     if source is not None:
-        return [layers.LayerTable(source, layers.layer_of(run, "OBSERVATIONS"), settings)]
-    paths = observation_paths([file])
-    run.inputs += paths
-    return [_file_table(path, settings, report) for path in paths]
+        opened = Opened([layers.LayerTable(source, layers.layer_of(run, "OBSERVATIONS"), settings)])
+    else:
+        paths = observation_paths([file])
+        run.inputs += paths
+        opened = sort_tables((t for p in paths for t in _file_tables(p, settings, report)), report)
+    network = layers.open_source(run, "NETWORK")
+    if network is None and (table := included_network(opened, settings, report)):
+        network = layers.table_layer(table)
+    if network is None:
+        raise OptionError("Choose a road network; these observations do not bring one along.")
+    return opened.tables, NetworkLayer(network, settings, report, run)
 
 
-def _file_table(path: Path, settings: Settings, report: Report) -> Table:
-    suffix = path.suffix.lower()
-    if suffix not in _LAYER_SUFFIXES and (suffix != ".parquet" or fast_scanner()):
-        return open_table(path, settings, report)
-    layer = QgsVectorLayer(str(path), path.name, "ogr")
-    if not layer.isValid():
-        raise InputError(f"This QGIS cannot read {path.name}; save it as CSV.")
-    return layers.LayerTable(layer, layer, settings)
+def _file_tables(path: Path, settings: Settings, report: Report) -> list[Table]:
+    if path.suffix.lower() not in _LAYER_SUFFIXES:
+        with suppress(NeedsLibraryError):
+            return open_file(path, settings, report)
+    sheets = (
+        [f"|layername={name.strip()}" for name in settings.sheet.split(",")]
+        if settings.sheet
+        else [""]
+    )
+    found = [QgsVectorLayer(f"{path}{sheet}", path.name, "ogr") for sheet in sheets]
+    if not all(layer.isValid() for layer in found):
+        raise InputError(f"This QGIS cannot read {path.name}, or that sheet of it; save it as CSV.")
+    if not settings.sheet and len(found[0].dataProvider().subLayers()) > 1:
+        raise InputError(f"{path.name} has several sheets or layers; name one with --sheet.")
+    return [layers.LayerTable(layer, layer, settings) for layer in found]
 
 
 @dataclass(frozen=True)

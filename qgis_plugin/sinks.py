@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    Qgis,
     QgsFeature,
     QgsFeatureSink,
     QgsField,
@@ -22,7 +21,6 @@ from qgis.core import (
     QgsProcessingUtils,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QMetaType, QVariant
 from qgis.PyQt.QtXml import QDomDocument
 
 from ptt_gis import geopackage
@@ -33,14 +31,9 @@ from ptt_gis.errors import OutputError
 from ptt_gis.staging import output_path, staged
 
 from .base import Run
+from .layers import FIELD_TYPES
 
 _FILE_SUFFIXES = (".gpkg", ".shp", ".geojson", ".csv", ".xlsx", ".ods", ".fgb")
-if Qgis.QGIS_VERSION_INT >= 33800:
-    _T = QMetaType.Type
-    _TYPES = {"real": _T.Double, "integer": _T.LongLong, "text": _T.QString, "flag": _T.Bool}
-else:
-    _T = QVariant.Type
-    _TYPES = {"real": _T.Double, "integer": _T.LongLong, "text": _T.String, "flag": _T.Bool}
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
@@ -114,8 +107,8 @@ class Output:
         """Return a field of a kind of column, as this format can hold it."""
         if self.suffix == ".shp" and kind in ("real", "flag"):
             sizes = {"len": 24, "prec": 12} if kind == "real" else {"len": 1}
-            return QgsField(name, _TYPES["real" if kind == "real" else "integer"], **sizes)
-        return QgsField(name, _TYPES[kind])
+            return QgsField(name, FIELD_TYPES["real" if kind == "real" else "integer"], **sizes)
+        return QgsField(name, FIELD_TYPES[kind])
 
     def write(self, content: Content) -> str:
         """Write the layer, and return where it is."""

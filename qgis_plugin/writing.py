@@ -41,7 +41,9 @@ def write_result(output: Output, shown: Shown, roads: NetworkLayer, network: Net
     outcome, columns = shown.outcome, roads.features.columns
     # QGIS shows a GeoPackage's row number as a first field; it is no attribute of the road.
     own = columns[1:] if columns[0] == "fid" and "fid" not in network.id_columns else columns
-    kept = attribute_names(own, network.id_columns, outcome.indicators)
+    kept = attribute_names(
+        [c for c in own if c not in roads.spent], network.id_columns, outcome.indicators
+    )
     positions = [columns.index(name) for name in kept]
     fields = [output.field(each.name, each.kind) for each in outcome.indicators]
     for position, name in zip(positions, kept.values(), strict=True):

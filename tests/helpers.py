@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import geopandas as gpd
@@ -47,6 +48,33 @@ def corridor(ids, metres=1000, **columns):
     """Links end to end, eastwards."""
     lines = {key: [(i * metres, 0), ((i + 1) * metres, 0)] for i, key in enumerate(ids)}
     return network(lines, **columns)
+
+
+def npmrds_export(folder):
+    """A zip as RITIS makes it, with one segment listed for two sets of dates."""
+    table = readings(["110+04512", "110-04513"])
+    stamps = table["timestamp"].dt.strftime("%m/%d/%Y %I:%M:%S %p")
+    table = pd.DataFrame(
+        {
+            "tmc_code": table["link_id"],
+            "measurement_tstamp": stamps,
+            "speed": 30,
+            "average_speed": 31,
+            "travel_time_minutes": table["travel_time"] / 60,
+        }
+    )
+    segments = (
+        "\ufefftmc,road,start_latitude,start_longitude,end_latitude,end_longitude,miles,"
+        "timezone_name,faciltype,aadt,county,active_start_date\n"
+        "110+04512,I-80,41.1,-104.8,41.1,-104.79,0.52,America/Denver,2,48000,null,2026-01-01\n"
+        "110-04513,I-80,41.1,-104.79,41.1,-104.8,0.53,America/Denver,1,2400,null,2026-01-01\n"
+        "110+04512,I-80,41.1,-104.8,41.1,-104.78,0.99,America/Denver,2,48000,null,2025-01-01\n"
+    )
+    with zipfile.ZipFile(folder / "export.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("my export.csv", table.to_csv(index=False))
+        archive.writestr("TMC_Identification.csv", segments)
+        archive.writestr("Contents.txt", "This export holds two segments.")
+    return folder / "export.zip"
 
 
 def samples_table(samples):

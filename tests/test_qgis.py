@@ -19,7 +19,7 @@ import pytest
 import shapely
 
 import ptt_gis
-from helpers import ROOT, assert_same_figures, command, corridor, need, readings
+from helpers import ROOT, assert_same_figures, command, corridor, need, npmrds_export, readings
 from ptt_gis.settings import Settings, flag
 
 PREFIX = shlex.split(os.environ.get("PTT_GIS_QGIS_PREFIX", ""))
@@ -347,6 +347,23 @@ def test_bad_input_gives_one_clear_line(qgis, inputs, tmp_path):
     for words, answer in zip(cases, qgis("run", steps=list(cases.values())), strict=True):
         assert words in answer["error"]
         assert "\n" not in answer["error"].strip()
+
+
+def test_exports_bring_their_own_network_and_workbooks_go_through_qgis(qgis, inputs, tmp_path):
+    export = npmrds_export(tmp_path)
+    table = readings(["0042", "7"], days=3)
+    table.to_excel(tmp_path / "in.xlsx", index=False)
+    here = table.assign(link_id=table["link_id"].map({"0042": "7F", "7": "7T"}))
+    here.rename(columns={"link_id": "link_dir"}).to_csv(tmp_path / "here.csv", sep=";", decimal=",")
+    files = tmp_path / "in.xlsx", tmp_path / "here.csv"
+    steps = [[RELIABILITY, inputs | {"OBSERVATIONS_FILE": file}] for file in files]
+    *answers, own = qgis("run", steps=[*steps, [RELIABILITY, {"OBSERVATIONS_FILE": export}]])
+    for answer, file in zip(answers, files, strict=True):
+        assert_equal_rows(answer["rows"], ptt_gis.analyze(file, inputs["NETWORK"]).table)
+    forth, back = (r["wkt"] for r in answers[1]["rows"] if r["n"] and r["period"] == "all")
+    assert shapely.from_wkt(forth).reverse().equals_exact(shapely.from_wkt(back), 0)
+    assert_equal_rows(own["rows"], ptt_gis.analyze(export).table)
+    assert own["rows"][0]["wkt"].startswith("MultiLineString ((-104.8 41.1")
 
 
 def test_a_model_and_batch_mode(qgis, inputs, tmp_path):

@@ -16,7 +16,7 @@ from ..core.repair import formula_times, is_valid
 from ..core.samples import Samples
 from ..core.summaries import summarise
 from ..errors import InputError, counted
-from ..inputs.links import Features
+from ..inputs.features import Features
 from ..inputs.report import Report
 from ..inputs.tables import Table
 from ..progress import Progress

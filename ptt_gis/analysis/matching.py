@@ -9,8 +9,10 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, offsets_of, positions_in
 from ..errors import InputError, counted, some_of
+from ..inputs.features import Features
 from ..inputs.ids import match_ids, natural_key
-from ..inputs.links import Features, Links, Network, build_network
+from ..inputs.links import Links, Network, build_network
+from ..inputs.prepared import prepare
 from ..inputs.reader import Observations, Reader
 from ..inputs.report import Report
 from ..inputs.tables import Table
@@ -19,6 +21,7 @@ from ..settings import Settings, flag
 
 #: Links are handed on in groups of about this many observations.
 GROUP_ROWS = 2**18
+_MOST_ROWS_TO_REREAD = 10_000_000
 _NETWORK_ONLY = ("network_id_column", "volume_column", "free_flow_speed_column", "network_layer")
 
 
@@ -39,6 +42,9 @@ class Matched:
     def __init__(
         self, tables: Sequence[Table], features: Features | None, settings: Settings, report: Report
     ) -> None:
+        tables, settings = prepare(tables, features, settings, report)
+        #: The settings, with what a vendor's layout implies.
+        self.settings = settings
         lengths_known = features is not None and features.has_lengths(settings)
         self.reader = Reader(tables, settings, report, lengths_known=lengths_known)
         self.network: Network | None = None
@@ -48,6 +54,7 @@ class Matched:
             raise InputError(f"{flag(given[0])} belongs to a network; give one with --network.")
         self._report = report
         self._batches: list[Observations] = []
+        self._lookalikes = 0
 
     def read(self, progress: Progress) -> Links:
         """Read all observations, and return the links of the run."""
@@ -80,9 +87,24 @@ class Matched:
                 rows = order[positions_in(starts, group)]
                 yield self._sorted_group(group, value[rows], None if clock is None else clock[rows])
                 progress("Estimating", float(starts[group[-1] + 1] / starts[-1]))
+        self._warn_of_duplicates(progress)
+
+    def _warn_of_duplicates(self, progress: Progress) -> None:
+        reader, report = self.reader, self._report
+        timed = reader.has_time_of_day and not reader.only_midnight
+        if not (self._lookalikes and timed) or self.settings.drop_duplicates:
+            return
+        count = f"Up to {counted(self._lookalikes, 'row')}"
+        if report.rows_read <= _MOST_ROWS_TO_REREAD:
+            report.duplicate_rows = len(reader.repeated_rows(progress))
+            count = counted(report.duplicate_rows, "row") if report.duplicate_rows else ""
+        if count:
+            report.warn(f"Exact duplicates: {count}, kept. To drop them, give --drop-duplicates.")
 
     def _sorted_group(self, codes: Ints, value: Floats, clock: Ints | None) -> LinkGroup:
         links, counts = self._link_of[codes], self._counts[codes]
+        if clock is not None:
+            self._lookalikes += count_lookalikes(counts, value, clock)
         if self.reader.gives_speeds:
             value = np.repeat(self.links.metres[links], counts) / value
         owner = np.repeat(np.arange(len(codes), dtype=np.min_scalar_type(len(codes))), counts)
@@ -119,6 +141,16 @@ class Matched:
     def _leave_out(self, reason: str, codes: Bools) -> None:
         self._report.drop(reason, int(self._counts[codes].sum()))
         self._counts[codes] = 0
+
+
+def count_lookalikes(counts: Ints, value: Floats, clock: Ints) -> int:
+    """Count rows with the link, time and value of another. Rows come link by link."""
+    backwards = np.flatnonzero(clock[1:] <= clock[:-1]) + 1
+    if np.isin(backwards, np.cumsum(counts)).all():
+        return 0
+    keys = np.stack((np.repeat(np.arange(len(counts)), counts), clock, value.view(np.int64)))
+    mixed = np.sort((keys[0] * 1_000_003 + keys[1]) * 2_654_435_761_000_003 + keys[2])
+    return int(np.count_nonzero(mixed[1:] == mixed[:-1]))
 
 
 def nothing_left(report: Report) -> InputError:

@@ -15,7 +15,8 @@ from ..core.indicators import compute_indicators
 from ..core.samples import Samples
 from ..core.summaries import Summaries, summarise
 from ..inputs.dates import iso_date
-from ..inputs.links import Features, Links, Network
+from ..inputs.features import Features
+from ..inputs.links import Links, Network
 from ..inputs.report import Report
 from ..inputs.tables import Table
 from ..progress import Progress
@@ -69,6 +70,7 @@ def link_reliability(
     """Run the whole analysis."""
     asked = parse_periods(settings.periods)
     matched = Matched(tables, features, settings, report)
+    settings = matched.settings
     check_periods(asked, matched.reader)
     links = matched.read(progress)
     periods = choose_periods(asked, matched.reader, report)

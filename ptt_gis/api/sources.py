@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable
-from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from ..errors import DataWarning, OptionError
-from ..inputs.files import observation_paths, open_table
+from ..inputs.files import existing_path, observation_paths, open_file, sort_tables
+from ..inputs.prepared import included_network
 from ..inputs.report import Report
 from ..inputs.tables import Table
 from ..settings import Settings
@@ -32,15 +32,23 @@ class Inputs:
         sources = _listed(observations)
         #: The files that no output may overwrite.
         self.paths = observation_paths(s for s in sources if isinstance(s, str | os.PathLike))
-        self.tables = [open_table(path, settings, self.report) for path in self.paths]
-        self.tables += [_frame_table(s) for s in sources if not isinstance(s, str | os.PathLike)]
+        tables = [t for path in self.paths for t in open_file(path, settings, self.report)]
+        tables += [_frame_table(s) for s in sources if not isinstance(s, str | os.PathLike)]
+        opened = sort_tables(tables, self.report)
+        self.tables = opened.tables
+        is_own = any(network is source for source in sources)
+        if isinstance(network, str | os.PathLike):
+            path = existing_path(network)
+            is_own = any(map(path.samefile, self.paths))
+            self.paths.append(path)
+        roads = (
+            included_network(opened, settings, self.report) if network is None or is_own else None
+        )
         self.network: NetworkSource | None = None
-        if network is not None:
+        if (source := network if roads is None else roads) is not None:
             from ..geo import network as reading
 
-            self.network = reading.NetworkSource(network, settings, self.report)
-        if isinstance(network, str | os.PathLike):
-            self.paths.append(Path(network).expanduser())
+            self.network = reading.NetworkSource(source, settings, self.report)
         self.features = self.network.features if self.network else None
 
 

@@ -31,9 +31,6 @@ def analyze(
     targets = [result_path(output, inputs)]
     if map_file:
         targets.append(output_path(map_file, [".html"], inputs))
-    for target in targets:
-        if target.suffix.lower() in (".shp", ".html") and not network:
-            raise OutputError(f"{target.name} needs the roads' geometry; give a --network.")
     _run(observations, network, settings, targets)
 
 
@@ -61,12 +58,17 @@ def _run(files: list[Path], network: Path | None, settings: Settings, targets: l
 
     with shown_progress() as progress:
         result = run_analysis(files, network, settings, progress)
+        drawn = result._outcome.links.lines.drawn.any()
+        if not drawn and (needy := [t for t in targets if t.suffix.lower() in (".shp", ".html")]):
+            raise OutputError(
+                f"{needy[0].name} needs the roads' lines; give a --network with them."
+            )
         for position, target in enumerate(targets):
             progress("Writing", position / len(targets))
             result.save(target)
     print_lines(result.report.lines())
     print_table("Least reliable links, by planning time index", least_reliable(result._outcome))
-    if network:
+    if drawn:
         worst = find_bottlenecks(result._outcome, None, Thresholds())[:5]
         print_table("Worst bottlenecks", ranked_bottlenecks(worst), text_columns=3)
     print_written(targets)

@@ -58,7 +58,7 @@ def map_data(outcome: Outcome, options: MapOptions, thresholds: Thresholds) -> d
         "title": options.title or settings.title or "Travel-time reliability",
         "credit": options.credit or settings.credit or "",
         "dates": [report.first_date, report.last_date] if report.first_date else None,
-        "zone": settings.timezone,
+        "zone": settings.timezone or settings.source_timezone,
         "method": f"ptt-gis {__version__}, method {settings.method}",
         "observations": report.rows_used,
         "warnings": report.warnings,

@@ -3,33 +3,32 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Sequence
-from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
-import pyogrio
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 from pyproj.exceptions import ProjError
 
 from ..arrays import Array, offsets_of
 from ..core.indicators import Indicator
 from ..display.fields import attribute_names
-from ..errors import InputError, OptionError, one_line, some_of
-from ..inputs.columns import lookup
+from ..errors import InputError, OptionError
+from ..inputs.features import Features
 from ..inputs.files import existing_path
 from ..inputs.lines import Lines, check_degrees, on_earth
-from ..inputs.links import Features, Network
+from ..inputs.links import Network
+from ..inputs.linktable import LinkTable
 from ..inputs.report import Report
+from ..inputs.shapes import Parts, read_shapes
 from ..inputs.tables import distinct_names
 from ..settings import Settings
-from .frames import arrow_column, plain_values, to_frame, with_index_as_columns
+from .frames import arrow_column, plain_values, with_index_as_columns
+from .reading import frame_of, read_network_file
 from .roads import Roads
 
 _LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.LINEARRING)
@@ -40,10 +39,15 @@ class NetworkSource:
     """A network file or GeoDataFrame, one row a feature."""
 
     def __init__(
-        self, source: str | os.PathLike[str] | pd.DataFrame, settings: Settings, report: Report
+        self,
+        source: str | os.PathLike[str] | pd.DataFrame | LinkTable,
+        settings: Settings,
+        report: Report,
     ) -> None:
         if isinstance(source, pd.DataFrame):
             name, frame = "the network", source
+        elif isinstance(source, LinkTable):
+            name, frame = source.name, frame_of(source)
         elif isinstance(source, str | os.PathLike):
             path = existing_path(source)
             name, frame = path.name, read_network_file(path, settings, report)
@@ -52,13 +56,20 @@ class NetworkSource:
         if not len(frame):
             raise InputError(f"{name} has no features; check the file and its layer.")
         self._attributes, shapes = split_geometry(with_index_as_columns(frame))
+        if shapes is None and (found := read_shapes(list(self._attributes.columns), self._values)):
+            found.explain(report)
+            self._attributes = self._attributes.drop(columns=found.spent)
+            shapes = gpd.GeoSeries([_geometry(parts) for parts in found.lines])
         self._shapes = None if shapes is None else _with_crs(shapes, name, settings, report)
         self.features = Features(
             name,
             list(self._attributes.columns),
-            lambda column: plain_values(self._attributes[column]),
+            self._values,
             lines_of(self._shapes, len(frame)),
         )
+
+    def _values(self, column: str) -> list[Any]:
+        return plain_values(self._attributes[column])
 
     def roads(self, network: Network, indicators: Sequence[Indicator], report: Report) -> Roads:
         """Return each link's attributes and geometry."""
@@ -75,54 +86,20 @@ class NetworkSource:
             members = network.features[network.offsets[link] : network.offsets[link + 1]]
             if len(parts := line_parts(shapes[members])[0]):
                 merged[link] = shapely.multilinestrings(parts)
+        merged[network.turned] = [_turned(shape) for shape in merged[network.turned]]
         return Roads(attributes, shapely.to_wkb(merged, flavor="iso"), self._shapes.crs)
 
 
-def read_network_file(path: Path, settings: Settings, report: Report) -> pd.DataFrame:
-    """Read GeoParquet or anything that GDAL reads."""
-    try:
-        if path.suffix.lower() in (".parquet", ".geoparquet"):
-            has_geometry = b"geo" in (pq.read_schema(path).metadata or {})
-            return gpd.read_parquet(path) if has_geometry else to_frame(pq.read_table(path))
-        layer = _choose_layer(path, settings, report)
-        key = pyogrio.read_info(path, layer=layer)["fid_column"]
-        keep_key = bool(key) and (key.lower() != "fid" or "fid" in settings.column_names())
-        return read_layer(path, layer, keep_key=keep_key)
-    except (DataSourceError, DataLayerError, pa.ArrowException, OSError, UnicodeError) as error:
-        raise InputError(
-            f"Cannot read {path.name} as a network ({one_line(error)[:200]}); give a shapefile "
-            "with its .shx and .dbf, a GeoPackage, GeoJSON or another format that GDAL reads."
-        ) from None
+def _geometry(parts: Parts) -> Any:
+    if len(parts) > 1:
+        return shapely.MultiLineString(parts)
+    return shapely.LineString(parts[0]) if parts else None
 
 
-def read_layer(path: Path, layer: str, *, keep_key: bool = False) -> pd.DataFrame:
-    """Read one layer. Through Arrow, long integers with gaps keep their digits."""
-    with warnings.catch_warnings():
-        # GDAL warns of M values and odd geometry; what matters here is reported with the links.
-        warnings.simplefilter("ignore")
-        about, table = pyogrio.read_arrow(path, layer=layer, return_fids=keep_key)
-        if about["geometry_type"] is None:
-            return to_frame(table)
-        column = about["geometry_name"] or "wkb_geometry"
-        shapes = shapely.from_wkb(table[column].to_numpy(), on_invalid="ignore")
-    frame = to_frame(table.drop_columns(column))
-    frame[column] = gpd.GeoSeries(shapes, crs=about["crs"]).array
-    return gpd.GeoDataFrame(frame, geometry=column)
-
-
-def _choose_layer(path: Path, settings: Settings, report: Report) -> str:
-    layers = {str(name): str(kind or "") for name, kind in pyogrio.list_layers(path)}
-    if settings.network_layer:
-        found = [name for name in [lookup(settings.network_layer, list(layers))] if name]
-    else:
-        found = [name for name, kind in layers.items() if "LineString" in kind] or list(layers)
-    if len(found) != 1:
-        raise InputError(
-            f"{path.name} has the layers {some_of(layers, 20)}; choose one with --network-layer."
-        )
-    if len(layers) > 1 and not settings.network_layer:
-        report.assume(f"The network is the layer {found[0]!r}.")
-    return found[0]
+def _turned(shape: Any) -> Any:
+    if isinstance(shape, shapely.MultiLineString):
+        return shapely.MultiLineString([part.reverse() for part in shape.geoms][::-1])
+    return shapely.reverse(shape)
 
 
 def split_geometry(frame: pd.DataFrame) -> tuple[pd.DataFrame, gpd.GeoSeries | None]:

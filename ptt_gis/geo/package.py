@@ -23,7 +23,8 @@ from ..settings import Thresholds
 from ..staging import write_errors
 from .frames import arrow_column
 from .layers import write_layer
-from .network import lines_of, read_layer, split_geometry
+from .network import lines_of, split_geometry
+from .reading import read_layer
 from .roads import Layer, Roads, result_layer
 from .stretches import bottleneck_layer
 

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import codecs
 import gzip
-import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 
 from ..errors import InputError, OptionError, one_line
+from .archives import ZIP_ERRORS, Member, check_expansion, damaged
 
 BLOCK_BYTES = 8 * 2**20
 LONGEST_ROW_BYTES = 4 * 2**20
@@ -36,32 +35,35 @@ class Block:
     guessed_encoding: bool = False
 
 
-def read_blocks(path: Path, encoding: str | None, size: int) -> Iterator[Block]:
+def read_blocks(member: Member, encoding: str | None, size: int) -> Iterator[Block]:
     """Yield blocks of about ``size`` bytes."""
     rest = b""
-    with _clear_errors(path):
-        for chunk, done in _recoded(_chunks(path, size), encoding):
+    with _clear_errors(member):
+        for chunk, done in _recoded(_chunks(member, size), encoding):
             data = rest + chunk
             end = _end_of_last_row(data) if chunk else len(data)
             rest = data[end:]
             if len(rest) > LONGEST_ROW_BYTES:
                 raise InputError(
-                    f"{path.name} has a row longer than the limit of "
+                    f"{member.name} has a row longer than the limit of "
                     f"{LONGEST_ROW_BYTES // 2**20} MB; check that it is a table with line breaks."
                 )
             if end:
                 yield _as_utf8(data[:end], done)
 
 
-def _chunks(path: Path, size: int) -> Iterator[tuple[bytes, float]]:
+def _chunks(member: Member, size: int) -> Iterator[tuple[bytes, float]]:
     """Yield the file's content, and last an empty chunk."""
     with ExitStack() as stack:
-        raw = stack.enter_context(path.open("rb"))
-        total = max(path.stat().st_size, 1)
-        is_gzip = raw.peek(2)[:2] == b"\x1f\x8b"
+        raw = stack.enter_context(member.open())
+        is_gzip = raw.read(2) == b"\x1f\x8b"
+        raw.seek(0)
         stream = stack.enter_context(gzip.GzipFile(fileobj=raw)) if is_gzip else raw
+        unpacked = 0
         while chunk := stream.read(size):
-            yield chunk, raw.tell() / total
+            unpacked += len(chunk)
+            check_expansion(member.name, raw.tell(), unpacked)
+            yield chunk, raw.tell() / max(member.size, 1)
     yield b"", 1.0
 
 
@@ -133,16 +135,16 @@ def _end_of_last_row(data: bytes) -> int:
 
 
 @contextmanager
-def _clear_errors(path: Path) -> Iterator[None]:
+def _clear_errors(member: Member) -> Iterator[None]:
     try:
         yield
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise InputError(
-            f"{path.name} is damaged or cut short ({one_line(error)}); download or copy it again."
-        ) from None
+    except (*ZIP_ERRORS, gzip.BadGzipFile) as error:
+        raise damaged(member.name, error) from None
     except UnicodeError as error:
         raise InputError(
-            f"{path.name} cannot be decoded ({one_line(error)}); give the right --encoding."
+            f"{member.name} cannot be decoded ({one_line(error)}); give the right --encoding."
         ) from None
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror or one_line(error)}.") from None
+        raise InputError(
+            f"Cannot read {member.path}: {error.strerror or one_line(error)}."
+        ) from None

@@ -8,13 +8,13 @@ from datetime import timezone
 
 import numpy as np
 
-from ..arrays import Array, Floats
+from ..arrays import Array, Bools, Floats
 from ..settings import Settings
 from .columns import plain_name
 from .report import Report
 from .tables import Batch, Stamps, Table, Text, distinct_values
 from .timestamps import DAY, DateOrderNeededError, find_date_order, parse_stamps
-from .zones import find_zone, local_time
+from .zones import autumn_overlap, find_zone, local_time, universal_time
 
 _MIDNIGHT = re.compile(r"[ T]00:00(:00(\.0+)?)?$")
 
@@ -41,6 +41,23 @@ class Clock:
         self.only_midnight = self.only_midnight and not (np.nan_to_num(stamps.clock) % DAY).any()
         self._explain(stamps)
         return local_time(stamps, self._zone, self._source_zone), index
+
+    def in_repeated_hour(self, batch: Batch) -> Bools:
+        """Tell which rows have a time that the clock shows twice in autumn."""
+        stamps, index = self._stamps(self.cells(batch))
+        repeated: Bools = autumn_overlap(stamps, self._source_zone or self._zone)[index] > 0
+        return repeated
+
+    def seconds_until(self, later: Clock, batch: Batch) -> Floats:
+        """Return the time that passed until another column's; NaN where either is missing."""
+        zone = self._source_zone or self._zone
+        (start, first), (end, last) = (each._stamps(each.cells(batch)) for each in (self, later))
+        seconds = universal_time(end, zone)[last] - universal_time(start, zone)[first]
+        # A trip that seems to go back in time has crossed the autumn change, or else midnight.
+        wrap = DAY * (len(later.columns) > 1 and later.columns[0] == self.columns[0])
+        overlap = autumn_overlap(end, zone)[last]
+        wrapped = seconds + np.where(overlap > 0, overlap, wrap * (seconds < -DAY / 2))
+        return np.asarray(np.where(seconds < 0, wrapped, seconds).round(6), dtype=float)
 
     def cells(self, batch: Batch) -> Stamps | Text:
         """Return the timestamps as they were written, in one column."""
@@ -73,7 +90,7 @@ class Clock:
             if not some_bare and self._source_zone not in (None, timezone.utc):
                 self._report.warn(
                     "--source-timezone is not used, as the timestamps name their own zone. If they "
-                    "are really local time, leave out both zones to read them as written."
+                    "are really local time, leave out --timezone to read them as written."
                 )
             elif not some_bare:
                 self._report.assume(

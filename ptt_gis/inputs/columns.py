@@ -18,12 +18,13 @@ COMMON_NAMES = {
     "timestamp_column": (
         "timestamp datetime measurementtstamp tstamp",
         "utctimestamp timestamputc utcdatetime datetimeutc localtime observedat dataasof ts",
-        "entrytime departuretime starttime",
+        "entrytime departuretime starttime entry entered timein entrytimestamp",
     ),
     "travel_time_column": (
         "traveltime traveltimes tt journeytime",
         "duration avgtraveltime meantraveltime averagetraveltime",
     ),
+    "exit_time_column": ("exittime arrivaltime exit exited timeout exittimestamp",),
     "speed_column": ("speed", "avgspeed meanspeed speedmean averagespeed"),
     "length_column": ("length linklength segmentlength distance",),
     "volume_column": ("aadt", "adt dailyvolume"),

@@ -14,6 +14,8 @@ from ..errors import InputError
 
 #: Stands between the parts of an id that spans columns.
 SEPARATOR = "|"
+#: What a report writes in place of an id on its last row.
+TOTALS = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 _WHOLE_FLOAT = re.compile(r"(-?\d+)\.0+")
 _PADDING = re.compile(r"(?<![^|])(-?)0+(?=\d+(?:\||$))")
 

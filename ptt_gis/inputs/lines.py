@@ -57,6 +57,15 @@ class Lines:
             offsets if groups is None else offsets[groups],
         )
 
+    def turned(self, chosen: Bools) -> Lines:
+        """Return the lines, with the chosen ones running the other way."""
+        points, sizes = self.points.copy(), np.diff(self.parts)
+        for line in np.flatnonzero(chosen):
+            first, last = self.lines[line], self.lines[line + 1]
+            own = slice(self.parts[first], self.parts[last])
+            points[own], sizes[first:last] = self.points[own][::-1], sizes[first:last][::-1].copy()
+        return Lines(points, offsets_of(sizes), self.lines)
+
     def lengths(self) -> Floats:
         """Return each line's length in metres on the WGS 84 ellipsoid; NaN without geometry."""
         chords = np.linalg.norm(np.diff(earth_centred(self.points), axis=0), axis=1)

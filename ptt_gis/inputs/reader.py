@@ -12,20 +12,18 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, OptionError, counted, some_of
 from ..progress import Progress
 from ..settings import Settings
-from .clock import Clock
-from .columns import named_column
 from .dates import parse_range, parse_ranges, within
-from .filters import parse_filter
-from .ids import id_text, join_ids, lost_digits
-from .numbers import NumberColumn
+from .duplicates import repeated_rows
+from .ids import TOTALS, id_text, join_ids, lost_digits
 from .report import Report
-from .schema import Schema, find_schema
-from .tables import Batch, Cells, Role, Table, Text
+from .schema import Schema
+from .source import Source
+from .tables import Batch, Cells, Table, Text
 
 #: A travel time or speed outside these limits is a placeholder or a fault, in any unit.
 SMALLEST_VALUE, LARGEST_VALUE = 1e-9, 1e9
 _ROUNDED_ID = re.compile(r"-?\d[.,]\d+[eE]\+(0[7-9]|[1-9]\d)")
-_EXAMPLES = 5
+_EXAMPLES, _TOTALS_ROW = 5, -2
 
 
 @dataclass(frozen=True)
@@ -49,7 +47,7 @@ class Reader:
         if not tables:
             raise InputError("No observations were given; name at least one file or table.")
         self._report = report
-        self._sources = [_Source(table, settings, report, lengths_known) for table in tables]
+        self._sources = [Source(table, settings, report, lengths_known) for table in tables]
         self.link_columns = self._sources[0].schema.link
         self.has_timestamps = self._agreed("timestamps", lambda schema: bool(schema.timestamp))
         self.gives_speeds = self._agreed("speeds", lambda s: s.is_speed and s.length is None)
@@ -60,6 +58,12 @@ class Reader:
                 f"Choosing dates needs timestamps, and none were found in {tables[0].name}; "
                 "name the column with --timestamp-column."
             )
+        if settings.drop_duplicates and not self.has_timestamps:
+            raise OptionError(
+                "Without timestamps, equal rows are just vehicles with the same time; "
+                "name a --timestamp-column, or leave --drop-duplicates out."
+            )
+        self._drops_duplicates = settings.drop_duplicates
         self._codes: dict[str, int] = {}
         self._chosen: set[int] = set()
         self._faults: dict[str, list[str]] = {}
@@ -86,13 +90,21 @@ class Reader:
 
     def read(self, progress: Progress) -> Iterator[Observations]:
         """Yield the usable rows of all tables."""
+        repeats = self.repeated_rows(progress) if self._drops_duplicates else np.empty(0, int)
+        start = 0
         for index, source in enumerate(self._sources):
             for batch in source.table.batches(source.roles):
                 self._count_malformed(batch, source.table.name)
                 if batch.size:
-                    yield self._clean(batch, source)
+                    first, last = np.searchsorted(repeats, (start, start + batch.size))
+                    yield self._clean(batch, source, repeats[first:last] - start)
+                    start += batch.size
                 progress("Reading observations", (index + batch.done) / len(self._sources))
         self._check_totals()
+
+    def repeated_rows(self, progress: Progress) -> Ints:
+        """Read the tables once more, and return the numbers of the exact duplicates."""
+        return repeated_rows(self._sources, progress)
 
     def _agreed(self, what: str, has: Callable[[Schema], bool]) -> bool:
         names = {has(source.schema): source.table.name for source in self._sources}
@@ -103,10 +115,12 @@ class Reader:
             )
         return next(iter(names))
 
-    def _clean(self, batch: Batch, source: _Source) -> Observations:
+    def _clean(self, batch: Batch, source: Source, repeats: Ints) -> Observations:
         schema, report = source.schema, self._report
         report.rows_read += batch.size
         keep = np.ones(batch.size, dtype=bool)
+        keep[repeats] = False
+        report.drop("duplicate row", len(repeats))
 
         def drop(reason: str, bad: Bools, faulty: Cells | None = None) -> None:
             if not bad.any():
@@ -118,7 +132,9 @@ class Reader:
                 self._note_fault(reason, _examples(faulty, bad))
 
         link = self._link_codes(batch, schema)
-        drop("no link id", link < 0)
+        if link.min() < 0:
+            drop("totals row", link == _TOTALS_ROW)
+            drop("no link id", link < 0)
         for test, column in source.filters:
             drop(f"not {test.text}", ~test.passes(batch.cells[column.name], column))
         clock = None
@@ -134,7 +150,7 @@ class Reader:
         self._chosen.update(np.flatnonzero(np.bincount(link[keep])).tolist())
 
         what, cells = "speed" if schema.is_speed else "travel time", batch.cells[schema.value]
-        value = source.measurements(cells)
+        value = source.measurements(batch)
         if not (value.min() > SMALLEST_VALUE and value.max() < LARGEST_VALUE):
             drop(f"empty {what}", np.isnan(value))
             drop(f"unreadable {what}", np.abs(value) >= LARGEST_VALUE, cells)
@@ -160,6 +176,8 @@ class Reader:
         link_id = id_text(label)
         if _ROUNDED_ID.search(link_id):
             raise InputError(lost_digits(link_id))
+        if TOTALS.fullmatch(link_id):
+            return _TOTALS_ROW
         return self._codes.setdefault(link_id, len(self._codes)) if link_id else -1
 
     def _count_malformed(self, batch: Batch, name: str) -> None:
@@ -192,41 +210,6 @@ class Reader:
             )
         for fault in faults:
             report.warn(f"Dropped: {fault}.")
-
-
-class _Source:
-    """One table, and the readers of its columns."""
-
-    def __init__(self, table: Table, settings: Settings, report: Report, lengths: bool) -> None:
-        self.table = table
-        self.schema = schema = find_schema(table, settings, report, lengths_known=lengths)
-        self.roles: dict[str, Role] = {}
-
-        def number_column(name: str, role: Role = "number") -> NumberColumn:
-            column = NumberColumn(table, name, settings.decimal)
-            self._want(name, "text" if column.needs_text else role)
-            return column
-
-        for name in schema.link:
-            self._want(name, "text")
-        for name in schema.timestamp:
-            self._want(name, "time" if len(schema.timestamp) == 1 else "text")
-        self.clock = Clock(table, schema.timestamp, settings, report) if schema.timestamp else None
-        self._value = number_column(schema.value)
-        self.length = number_column(schema.length) if schema.length else None
-        self.filters = [
-            (t, number_column(named_column(t.column, "where", table.columns, table.name), t.role))
-            for t in map(parse_filter, settings.where)
-        ]
-
-    def measurements(self, cells: Cells) -> Floats:
-        """Return travel times in seconds, or speeds in metres a second."""
-        if self.schema.is_speed:
-            return self._value.numbers(cells) * self.schema.value_factor
-        return self._value.seconds(cells, self.schema.value_factor)
-
-    def _want(self, column: str, role: Role) -> None:
-        self.roles[column] = role if self.roles.get(column, role) == role else "text"
 
 
 def _examples(cells: Cells, rows: Bools) -> list[str]:

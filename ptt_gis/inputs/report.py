@@ -22,6 +22,8 @@ class Report:
     links_without_data: list[str] = field(default_factory=list)
     #: The first few line numbers of malformed rows.
     malformed_lines: list[int] = field(default_factory=list)
+    #: Rows that equal an earlier one in every column, and were not dropped.
+    duplicate_rows: int = 0
     #: Link-periods by status.
     statuses: dict[str, int] = field(default_factory=dict)
     first_date: str | None = None

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 from ..errors import InputError, OptionError, some_of
 from ..settings import METRES_PER, METRES_PER_SECOND, SECONDS_PER, Settings
 from .columns import candidates, named_column, named_columns, recognised_column
 from .report import Report
-from .tables import Table
+from .reshape import OneLinkTable, WideTable
+from .tables import Table, distinct_values
 from .units import split_unit, unit_of
 
 _TIME_UNITS = {**SECONDS_PER, "ms": 0.001}
@@ -28,11 +30,18 @@ class Schema:
     #: The table's own lengths, for speeds that get none from a network.
     length: str | None = None
     length_factor: float = 1.0
+    #: Whether ``value`` is the time of leaving, and the timestamp the time of entering.
+    is_exit: bool = False
 
 
 def find_schema(table: Table, settings: Settings, report: Report, *, lengths_known: bool) -> Schema:
     """Work out a table's schema, and record what was assumed."""
     link = _link_columns(table, settings, report)
+    if leaving := _exit_column(table, settings, report):
+        entering = _timestamp_columns(table, settings, report, taken=[*link, leaving])
+        if not entering:
+            raise _not_found(table, "the time of entering", "--timestamp-column")
+        return Schema(link, entering, leaving, False, 1.0, is_exit=True)
     value, is_speed = _value_column(table, settings, report)
     timestamp = _timestamp_columns(table, settings, report, taken=[*link, value])
     factor = _value_factor(table, value, is_speed, settings, report)
@@ -56,9 +65,22 @@ def _link_columns(table: Table, settings: Settings, report: Report) -> list[str]
         return named_columns(settings.link_column, "link_column", table.columns, table.name)
     column = recognised_column("link_column", table.columns, table.name)
     if column is None:
-        raise _not_found(table, "the link id", "--link-column")
-    report.assume(f"Link ids are in {column!r}.")
+        raise _not_found(table, "the link id", "--link-column, or give --layout if it has none")
+    if not isinstance(table, OneLinkTable | WideTable):
+        report.assume(f"Link ids are in {column!r}.")
     return [column]
+
+
+def _exit_column(table: Table, settings: Settings, report: Report) -> str | None:
+    role = "exit_time_column"
+    if settings.exit_time_column:
+        return named_column(settings.exit_time_column, role, table.columns, table.name)
+    others = ("travel_time_column", "speed_column")
+    if any(getattr(settings, other) or candidates(other, table.columns) for other in others):
+        return None
+    if column := recognised_column(role, table.columns, table.name):
+        report.assume(f"Travel times run from the timestamp to {column!r}.")
+    return column
 
 
 def _value_column(table: Table, settings: Settings, report: Report) -> tuple[str, bool]:
@@ -91,6 +113,10 @@ def _timestamp_columns(
         return named_columns(given, "timestamp_column", table.columns, table.name)
     free = [column for column in table.columns if column not in taken]
     whole = recognised_column("timestamp_column", free, table.name)
+    date = candidates("date", free)
+    if whole and len(date) == 1 and holds_only_times(table, whole):
+        report.assume(f"Timestamps are in {date[0]!r} and {whole!r}.")
+        return [date[0], whole]
     parts = (
         recognised_column(part, free, table.name, "timestamp_column") for part in ("date", "time")
     )
@@ -98,6 +124,12 @@ def _timestamp_columns(
     if columns:
         report.assume(f"Timestamps are in {' and '.join(map(repr, columns))}.")
     return columns
+
+
+def holds_only_times(table: Table, column: str) -> bool:
+    """Tell whether a column starts with times of day that have no date."""
+    labels = [label for label in next(distinct_values(table, column), [])[:20] if label.strip()]
+    return bool(labels) and all(re.match(r"\s*\d\d?:\d\d", label) for label in labels)
 
 
 def _value_factor(

@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Mapping
 from functools import cache
-from pathlib import Path
 from types import ModuleType
 
 from ..settings import Settings
 from . import blocks, portable
+from .archives import Member
 from .layout import find_layout
 from .report import Report
 from .tables import Batch, Role
@@ -34,10 +34,10 @@ def _import_arrow() -> ModuleType | None:
 class TextTable:
     """A CSV file in any common dialect, gzipped or not."""
 
-    def __init__(self, path: Path, settings: Settings, report: Report) -> None:
-        self.name, self._path = path.name, path
+    def __init__(self, member: Member, settings: Settings, report: Report) -> None:
+        self.name, self.member = member.name, member
         self._encoding, self._report = settings.encoding, report
-        head = next(blocks.read_blocks(path, self._encoding, _HEAD_BYTES), blocks.Block(b"", 1))
+        head = next(blocks.read_blocks(member, self._encoding, _HEAD_BYTES), blocks.Block(b"", 1))
         self._layout = find_layout(head.data, self.name, settings.column_names())
         self.columns = self._layout.columns
         self.expects_decimal_comma = self._layout.separator == ";"
@@ -48,7 +48,7 @@ class TextTable:
         """Read the given columns."""
         fast = fast_scanner()
         lines_before = 0
-        for block in blocks.read_blocks(self._path, self._encoding, blocks.BLOCK_BYTES):
+        for block in blocks.read_blocks(self.member, self._encoding, blocks.BLOCK_BYTES):
             if block.guessed_encoding:
                 self._report.assume(
                     f"Text that is not UTF-8 is {blocks.FALLBACK_ENCODING}; "

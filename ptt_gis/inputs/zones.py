@@ -61,6 +61,21 @@ def local_time(stamps: Stamps, zone: tzinfo | None, source_zone: tzinfo | None) 
     return local if source_zone else np.where(np.isnan(stamps.offset), stamps.clock, local)
 
 
+def autumn_overlap(stamps: Stamps, zone: tzinfo | None) -> Floats:
+    """Return for each stamp that the clock shows twice the seconds between both; else 0."""
+    if zone is None:
+        return np.zeros(len(stamps.clock))
+    first, second = (
+        _each_step(stamps.clock, at, zone) for at in (_offset_at_clock, _second_offset)
+    )
+    return np.where(np.isnan(stamps.offset), np.maximum(first - second, 0), 0)
+
+
+def _second_offset(seconds: int, zone: tzinfo) -> float:
+    moment = (_EPOCH + timedelta(seconds=seconds)).replace(fold=1)
+    return (zone.utcoffset(moment) or timedelta()).total_seconds()
+
+
 def _each_step(seconds: Floats, offset_at: Callable[[int, tzinfo], float], zone: tzinfo) -> Floats:
     steps, codes = np.unique(np.nan_to_num(seconds) // _STEP, return_inverse=True)
     offsets: Floats = np.array([offset_at(int(step) * _STEP, zone) for step in steps], dtype=float)

@@ -44,14 +44,12 @@ class LinkReliability(Algorithm):
         from ptt_gis.display.words import least_reliable
         from ptt_gis.inputs.report import Report
 
-        from ..layers import open_source
-        from ..reading import NetworkLayer, open_observations
+        from ..reading import open_inputs
         from ..sinks import Output
         from ..writing import shown_result, write_result
 
         settings, report = read_options(run, Settings), Report()
-        tables = open_observations(run, settings, report)
-        roads = NetworkLayer(open_source(run, "NETWORK"), settings, report, run)
+        tables, roads = open_inputs(run, settings, report)
         output = Output(run, "OUTPUT")
         outcome, network = link_reliability(tables, roads.features, settings, report, run.progress)
         run.log(report.lines())

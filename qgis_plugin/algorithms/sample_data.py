@@ -51,7 +51,7 @@ class SampleData(Algorithm):
         from ptt_gis.analysis import simulation
         from ptt_gis.analysis.reliability import link_reliability
         from ptt_gis.display.qml import Rule, line_style
-        from ptt_gis.inputs.files import open_table
+        from ptt_gis.inputs.files import open_file
         from ptt_gis.inputs.report import Report
         from ptt_gis.staging import staged
 
@@ -69,7 +69,7 @@ class SampleData(Algorithm):
 
         settings, report = Settings(title=simulation.TITLE, credit=simulation.CREDIT), Report()
         roads = NetworkLayer(QgsVectorLayer(str(streets), "roads", "ogr"), settings, report, run)
-        tables = [open_table(readings, settings, report)]
+        tables = open_file(readings, settings, report)
         outcome, network = link_reliability(tables, roads.features, settings, report, run.progress)
         run.log([("Demo", simulation.CREDIT), *report.lines()])
         result = write_result(output, shown_result(outcome, roads, network), roads, network)
