@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.csv as pcsv
 import shapely
 
 _POINTS_A_LINK = 8
@@ -50,3 +54,19 @@ def thin_observations(links: int, per_period: int = 25) -> pd.DataFrame:
             "travel_time": times.ravel(),
         }
     )
+
+
+def write_probe_csv(path: Path, rows: int, links: int, *, by_time: bool = False) -> None:
+    """Write 15-minute readings in the NPMRDS layout, link by link or else time by time."""
+    random, steps = np.random.default_rng(2), rows // links
+    ids, base = pa.array(link_ids(links)), random.uniform(20, 200, links)
+    options = pcsv.WriteOptions(include_header=False, quoting_style="none")
+    with path.open("wb") as file:
+        file.write(b"tmc_code,measurement_tstamp,travel_time_seconds\n")
+        for start in range(0, steps * links, 1_000_000):
+            row = np.arange(start, min(start + 1_000_000, steps * links))
+            link, step = np.divmod(row, links)[::-1] if by_time else np.divmod(row, steps)
+            peak = 1 + 0.5 * np.exp(-(((step / 4 % 24 - 17) / 1.5) ** 2))
+            seconds = (base[link] * peak * random.lognormal(0, 0.2, len(row))).round(2)
+            stamps = np.datetime64("2025-01-01T00:00:00") + step * np.timedelta64(900, "s")
+            pcsv.write_csv(pa.table([ids.take(link), stamps, seconds], list("abc")), file, options)

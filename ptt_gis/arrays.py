@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from .threads import ordered_map
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.signedinteger[Any]]
@@ -30,3 +33,12 @@ def ratio(numerator: Floats, denominator: Floats) -> Floats:
     missing = np.full(np.broadcast(numerator, denominator).shape, np.nan)
     np.divide(numerator, denominator, out=missing, where=denominator > 0)
     return missing
+
+
+def by_chunks(
+    function: Callable[[slice], dict[str, Array]], rows: int, size: int, threads: int
+) -> dict[str, Array]:
+    """Compute columns some rows at a time, which keeps the working arrays small."""
+    slices = (slice(start, start + size) for start in range(0, max(rows, 1), size))
+    chunks = list(ordered_map(function, slices, threads))
+    return {name: np.concatenate([chunk.pop(name) for chunk in chunks]) for name in list(chunks[0])}

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
 from .errors import OptionError, suggestion
+from .threads import usable_cores
 
 Options = TypeVar("Options")
 
 METHODS = ("auto", "lmnpt", "lmnpt-log", "cornish-fisher", "empirical")
 DEFAULT_METHOD = "auto"
 DEFAULT_MIN_OBSERVATIONS = 10
+DEFAULT_MEMORY_LIMIT = "1GB"
 #: Four L-moments need four observations.
 FEWEST_OBSERVATIONS = 4
 
@@ -39,7 +42,7 @@ _SPELLINGS = {
 UNIT_NAMES = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
 
 OBSERVATIONS, NETWORK, SELECTION, ESTIMATION = "Observations", "Network", "Selection", "Estimation"
-TRIAL, THRESHOLDS, MAP = "The trial", "Bottlenecks", "The map"
+RESOURCES, TRIAL, THRESHOLDS, MAP = "Resources", "The trial", "Bottlenecks", "The map"
 
 
 def option(
@@ -183,6 +186,13 @@ class Settings:
         "A thinner sample keeps its row and n, with empty estimates.",
         DEFAULT_MIN_OBSERVATIONS,
     )
+    memory_limit: str = option(
+        RESOURCES,
+        "Memory limit",
+        "Memory to stay within; observations beyond it wait in the temporary folder.",
+        DEFAULT_MEMORY_LIMIT,
+    )
+    threads: int = option(RESOURCES, "Threads", "Threads to use; 0 is one for each core.", 0)
     left_hand_traffic: bool = option(
         MAP, "Traffic drives on the left", "Draw each direction on the left of its line.", False
     )
@@ -203,10 +213,24 @@ class Settings:
             object.__setattr__(self, each.name, value)
         minimum = whole_number("min_observations", self.min_observations, FEWEST_OBSERVATIONS)
         object.__setattr__(self, "min_observations", minimum)
+        whole_number("threads", self.threads, 0)
+        object.__setattr__(self, "threads", int(self.threads))
+        object.__setattr__(self, "memory_limit", str(self.memory_limit))
+        _bytes_in(self.memory_limit)
         if sum(map(bool, (self.travel_time_column, self.speed_column, self.exit_time_column))) > 1:
             raise OptionError(
                 "Give just one of --travel-time-column, --speed-column and --exit-time-column."
             )
+
+    @property
+    def memory_bytes(self) -> float:
+        """The memory limit as a number."""
+        return _bytes_in(self.memory_limit)
+
+    @property
+    def thread_count(self) -> int:
+        """The number of threads to use."""
+        return self.threads or usable_cores()
 
     def column_names(self) -> list[str]:
         """Return the names of all the columns that the options mention."""
@@ -334,6 +358,15 @@ def whole_number(name: str, value: Any, least: int) -> int:
     if not isinstance(value, Integral) or int(value) < least:
         raise OptionError(f"{flag(name)} must be a whole number from {least} up, not {value!r}.")
     return int(value)
+
+
+def _bytes_in(text: str) -> float:
+    size = re.fullmatch(r"(\d+\.?\d*)\s*(?:([kmgt])(i?)b?|b?)", text.strip().lower())
+    power = " kmgt".index(size[2] or " ") if size else 0
+    count = float(size[1]) * (1024 if size[3] else 1000) ** power if size else 0
+    if count < 1e6:
+        raise OptionError(f"--memory-limit cannot be {text!r}; give 1MB or more, as 500MB or 4GB.")
+    return float(count)
 
 
 def _listed(value: object) -> list[Any]:

@@ -5,18 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from itertools import repeat
-from typing import Any
+from typing import Any, cast
 
 from qgis.core import QgsField, QgsWkbTypes
 
 from ptt_gis.analysis.bottlenecks import FIELDS, SCORE_MEANINGS, Stretch
 from ptt_gis.analysis.carried import CARRIER, carried_texts
-from ptt_gis.analysis.outcome import Outcome
+from ptt_gis.analysis.matching import Matched
+from ptt_gis.analysis.reliability import link_reliability
+from ptt_gis.analysis.store import Store
 from ptt_gis.core.indicators import Indicator
 from ptt_gis.display.fields import attribute_names, shapefile_names
 from ptt_gis.display.qml import bottleneck_style, result_style
-from ptt_gis.display.words import ranked_bottlenecks
+from ptt_gis.display.words import least_reliable, ranked_bottlenecks
 from ptt_gis.inputs.links import Network
+from ptt_gis.inputs.report import Report
+from ptt_gis.inputs.tables import Table
+from ptt_gis.settings import Settings
 
 from .base import Run
 from .layers import collected
@@ -28,12 +33,24 @@ _WITHOUT_CURVES = (".shp", ".csv", ".xlsx", ".ods")
 _CONVERTERS = {"real": float, "integer": int, "flag": bool, "text": str}
 
 
-def shown_result(outcome: Outcome, roads: NetworkLayer, network: Network) -> Shown:
-    """Put a fresh result on its network's geometry."""
+def analyse_into(
+    run: Run,
+    output: Output,
+    tables: Sequence[Table],
+    roads: NetworkLayer,
+    settings: Settings,
+    report: Report,
+) -> str:
+    """Run the analysis, put its report in the log, and write its result."""
+    with Store() as store:
+        matched = Matched(tables, roads.features, settings, report, store)
+        outcome, network = link_reliability(matched, run.progress), cast("Network", matched.network)
+    run.log(report.lines())
+    run.log_table("Least reliable links", least_reliable(outcome))
     geometries = roads.link_geometries(network)
     multiple = any(geometry.isMultipart() for geometry in geometries)
     wkb_type = QgsWkbTypes.multiType(roads.wkb_type) if multiple else roads.wkb_type
-    return Shown(outcome, geometries, roads.crs, wkb_type)
+    return write_result(output, Shown(outcome, geometries, roads.crs, wkb_type), roads, network)
 
 
 def write_result(output: Output, shown: Shown, roads: NetworkLayer, network: Network) -> str:

@@ -16,11 +16,8 @@ from ..core.repair import formula_times, is_valid
 from ..core.samples import Samples
 from ..core.summaries import summarise
 from ..errors import InputError, counted
-from ..inputs.features import Features
-from ..inputs.report import Report
-from ..inputs.tables import Table
 from ..progress import Progress
-from ..settings import METHODS, Settings, Trial
+from ..settings import METHODS, Trial
 from .matching import Matched
 from .periods import ALL, FHWA, Period, parse_periods
 from .sampling import WeekSamples, check_periods, choose_periods
@@ -31,17 +28,9 @@ MOST_REFERENCES, _MOST_ROUNDS = 2000, 400
 _P95 = 94
 
 
-def evaluate_methods(
-    tables: Sequence[Table],
-    features: Features | None,
-    settings: Settings,
-    trial: Trial,
-    report: Report,
-    progress: Progress,
-) -> list[dict[str, Any]]:
+def evaluate_methods(matched: Matched, trial: Trial, progress: Progress) -> list[dict[str, Any]]:
     """Return one row for each size, outlier and method. Size ``None`` is the whole sample."""
-    asked = parse_periods(settings.periods)
-    matched = Matched(tables, features, settings, report)
+    asked, report = parse_periods(matched.settings.periods), matched.report
     check_periods(asked, matched.reader)
     matched.read(progress)
     periods = choose_periods(asked, matched.reader, report)
@@ -69,7 +58,7 @@ def _references(
     """Return the large samples, evenly thinned to a bearable number, and the largest size."""
     found: dict[tuple[int, int], Floats] = {}
     largest = 0
-    for group in matched.groups(progress):
+    for group in matched.map_groups(lambda group: group, progress):
         week = WeekSamples(group)
         for index, period in enumerate(periods):
             samples = week.of(period)

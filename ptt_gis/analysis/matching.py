@@ -2,45 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, offsets_of, positions_in
+from ..arrays import Bools, Floats
 from ..errors import InputError, counted, some_of
 from ..inputs.features import Features
 from ..inputs.ids import match_ids, natural_key
 from ..inputs.links import Links, Network, build_network
+from ..inputs.observations import Observations
 from ..inputs.prepared import prepare
-from ..inputs.reader import Observations, Reader
+from ..inputs.reader import Reader
 from ..inputs.report import Report
 from ..inputs.tables import Table
 from ..progress import Progress
 from ..settings import Settings, flag
+from .grouping import LinkGroup, sort_group
+from .store import Answer, Holder
 
-#: Links are handed on in groups of about this many observations.
-GROUP_ROWS = 2**18
 _MOST_ROWS_TO_REREAD = 10_000_000
 _NETWORK_ONLY = ("network_id_column", "volume_column", "free_flow_speed_column", "network_layer")
-
-
-@dataclass(frozen=True)
-class LinkGroup:
-    """All the observations of some links, link by link, each in order of travel time."""
-
-    #: Positions in the run's links.
-    links: Ints
-    offsets: Ints
-    seconds: Floats
-    clock: Ints | None
 
 
 class Matched:
     """The observations of a run, on its links. Options are checked before any row is read."""
 
     def __init__(
-        self, tables: Sequence[Table], features: Features | None, settings: Settings, report: Report
+        self,
+        tables: Sequence[Table],
+        features: Features | None,
+        settings: Settings,
+        report: Report,
+        holder: Holder,
     ) -> None:
         tables, settings = prepare(tables, features, settings, report)
         #: The settings, with what a vendor's layout implies.
@@ -52,70 +47,55 @@ class Matched:
             self.network = build_network(features, self.reader.link_columns, settings, report)
         elif given := [name for name in _NETWORK_ONLY if getattr(settings, name)]:
             raise InputError(f"{flag(given[0])} belongs to a network; give one with --network.")
-        self._report = report
-        self._batches: list[Observations] = []
-        self._lookalikes = 0
+        self.report, self._holder = report, holder
 
     def read(self, progress: Progress) -> Links:
         """Read all observations, and return the links of the run."""
-        self._batches = list(self.reader.read(progress))
-        ids = self.reader.ids
-        self._counts = np.zeros(len(ids), dtype=np.int64)
-        for batch in self._batches:
-            self._counts += np.bincount(batch.link, minlength=len(ids))
+        self._counts = self._holder.fill(self.reader, self.settings, progress)
         if not self._counts.any():
-            raise nothing_left(self._report)
-        chosen = sorted((ids[code] for code in self.reader.chosen_links), key=natural_key)
-        self.links = self.network.links if self.network else Links.bare(chosen)
+            raise nothing_left(self.report)
+        ids = self.reader.ids
+        if self.network is None:
+            chosen = (ids[code] for code in self.reader.tally.chosen)
+            self.links = Links.bare(sorted(chosen, key=natural_key))
+        else:
+            self.links = self.network.links
         self._link_of = match_ids(ids, self.links.ids)
         self._account_for_unmatched(ids)
         if self.reader.gives_speeds:
             self._leave_out("no length", np.isnan(self.links.metres[self._link_of]))
+        if not self._counts.any():
+            raise nothing_left(self.report)
         return self.links
 
-    def groups(self, progress: Progress) -> Iterator[LinkGroup]:
-        """Yield every link that has observations, once."""
-        code = np.concatenate([batch.link for batch in self._batches])
-        order = np.argsort(code.astype(np.min_scalar_type(len(self._counts))), kind="stable")
-        value = np.concatenate([batch.value for batch in self._batches])
-        clocks = [batch.clock for batch in self._batches if batch.clock is not None]
-        clock = np.concatenate(clocks) if clocks else None
-        starts = offsets_of(np.bincount(code, minlength=len(self._counts)))
-        codes = np.flatnonzero(self._counts)
-        for group in np.split(codes, np.flatnonzero(np.diff(starts[codes] // GROUP_ROWS)) + 1):
-            if len(group):
-                rows = order[positions_in(starts, group)]
-                yield self._sorted_group(group, value[rows], None if clock is None else clock[rows])
-                progress("Estimating", float(starts[group[-1] + 1] / starts[-1]))
-        self._warn_of_duplicates(progress)
+    def map_groups(
+        self, function: Callable[[LinkGroup], Answer], progress: Progress
+    ) -> Iterator[Answer]:
+        """Apply a function to groups of links. Each link that has observations is in one group."""
+        link_of = np.where(self._counts > 0, self._link_of, -1).astype(np.int32)
+        work = partial(
+            _on_sorted, function, self.links.metres if self.reader.gives_speeds else None
+        )
+        lookalikes = 0
+        for count, answers in self._holder.map_groups(link_of, work, progress):
+            lookalikes += count
+            yield from answers
+        self._warn_of_duplicates(lookalikes, progress)
 
-    def _warn_of_duplicates(self, progress: Progress) -> None:
-        reader, report = self.reader, self._report
-        timed = reader.has_time_of_day and not reader.only_midnight
-        if not (self._lookalikes and timed) or self.settings.drop_duplicates:
+    def _warn_of_duplicates(self, lookalikes: int, progress: Progress) -> None:
+        tally, report = self.reader.tally, self.report
+        timed = tally.has_time_of_day and not tally.only_midnight
+        if not (lookalikes and timed) or self.settings.drop_duplicates:
             return
-        count = f"Up to {counted(self._lookalikes, 'row')}"
+        count = f"up to {counted(lookalikes, 'row')}"
         if report.rows_read <= _MOST_ROWS_TO_REREAD:
-            report.duplicate_rows = len(reader.repeated_rows(progress))
+            report.duplicate_rows = sum(map(len, self.reader.repeated_rows(progress)))
             count = counted(report.duplicate_rows, "row") if report.duplicate_rows else ""
         if count:
             report.warn(f"Exact duplicates: {count}, kept. To drop them, give --drop-duplicates.")
 
-    def _sorted_group(self, codes: Ints, value: Floats, clock: Ints | None) -> LinkGroup:
-        links, counts = self._link_of[codes], self._counts[codes]
-        if clock is not None:
-            self._lookalikes += count_lookalikes(counts, value, clock)
-        if self.reader.gives_speeds:
-            value = np.repeat(self.links.metres[links], counts) / value
-        owner = np.repeat(np.arange(len(codes), dtype=np.min_scalar_type(len(codes))), counts)
-        order = np.argsort(value)
-        order = order[np.argsort(owner[order], kind="stable")]
-        return LinkGroup(
-            links, offsets_of(counts), value[order], None if clock is None else clock[order]
-        )
-
     def _account_for_unmatched(self, ids: list[str]) -> None:
-        report, unmatched = self._report, (self._link_of < 0) & (self._counts > 0)
+        report, unmatched = self.report, (self._link_of < 0) & (self._counts > 0)
         report.unmatched_ids = sorted((ids[i] for i in np.flatnonzero(unmatched)), key=natural_key)
         if self.network and not (self._link_of >= 0).any():
             raise InputError(
@@ -139,18 +119,17 @@ class Matched:
             report.assume(f"Leading zeros do not count: {observed!r} is the network's {known!r}.")
 
     def _leave_out(self, reason: str, codes: Bools) -> None:
-        self._report.drop(reason, int(self._counts[codes].sum()))
+        self.report.drop(reason, int(self._counts[codes].sum()))
         self._counts[codes] = 0
 
 
-def count_lookalikes(counts: Ints, value: Floats, clock: Ints) -> int:
-    """Count rows with the link, time and value of another. Rows come link by link."""
-    backwards = np.flatnonzero(clock[1:] <= clock[:-1]) + 1
-    if np.isin(backwards, np.cumsum(counts)).all():
-        return 0
-    keys = np.stack((np.repeat(np.arange(len(counts)), counts), clock, value.view(np.int64)))
-    mixed = np.sort((keys[0] * 1_000_003 + keys[1]) * 2_654_435_761_000_003 + keys[2])
-    return int(np.count_nonzero(mixed[1:] == mixed[:-1]))
+def _on_sorted(
+    function: Callable[[LinkGroup], Answer], metres: Floats | None, rows: Observations
+) -> tuple[int, list[Answer]]:
+    if not len(rows.link):
+        return 0, []
+    group = sort_group(rows, metres)
+    return group.lookalikes, [function(group)]
 
 
 def nothing_left(report: Report) -> InputError:

@@ -70,9 +70,10 @@ FREE_FLOW = Period("free flow", "Mon-Fri 09:00-16:00; Mon-Fri 19:00-22:00; Sat-S
 _NAMED = {"fhwa": FHWA, "hourly": HOURLY, **{p.name: (p,) for p in (ALL, *FHWA, *HOURLY)}}
 
 
-def minute_of_week(clock: Ints) -> Ints:
-    """Return the minute since Monday 00:00 of each time. 1970-01-01 was a Thursday."""
-    return ((clock // 60 + 3 * MINUTES_A_DAY) % MINUTES_A_WEEK).astype(np.int16)
+def minute_of_week(minute: Ints) -> Ints:
+    """Turn minutes since 1970-01-01, a Thursday, into minutes since Monday 00:00."""
+    shifted = minute + 3 * MINUTES_A_DAY
+    return (shifted - shifted // MINUTES_A_WEEK * MINUTES_A_WEEK).astype(np.intp)
 
 
 def parse_periods(texts: Sequence[str]) -> list[Period]:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, overload
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -15,14 +16,13 @@ from ..core.indicators import compute_indicators
 from ..core.samples import Samples
 from ..core.summaries import Summaries, summarise
 from ..inputs.dates import iso_date
-from ..inputs.features import Features
-from ..inputs.links import Links, Network
+from ..inputs.links import Links
 from ..inputs.report import Report
-from ..inputs.tables import Table
 from ..progress import Progress
 from ..settings import Settings
 from .checks import check_plausibility, explain_estimates
-from .matching import LinkGroup, Matched, nothing_left
+from .grouping import LinkGroup
+from .matching import Matched, nothing_left
 from .outcome import Outcome
 from .periods import ALL, FREE_FLOW, Period, parse_periods
 from .sampling import WeekSamples, check_periods, choose_periods
@@ -48,37 +48,18 @@ class Reduced:
     span: list[int]
 
 
-@overload
-def link_reliability(
-    tables: Sequence[Table],
-    features: Features,
-    settings: Settings,
-    report: Report,
-    progress: Progress,
-) -> tuple[Outcome, Network]: ...
-@overload
-def link_reliability(
-    tables: Sequence[Table], features: None, settings: Settings, report: Report, progress: Progress
-) -> tuple[Outcome, None]: ...
-def link_reliability(
-    tables: Sequence[Table],
-    features: Features | None,
-    settings: Settings,
-    report: Report,
-    progress: Progress,
-) -> tuple[Outcome, Network | None]:
+def link_reliability(matched: Matched, progress: Progress) -> Outcome:
     """Run the whole analysis."""
+    settings, report = matched.settings, matched.report
     asked = parse_periods(settings.periods)
-    matched = Matched(tables, features, settings, report)
-    settings = matched.settings
     check_periods(asked, matched.reader)
     links = matched.read(progress)
     periods = choose_periods(asked, matched.reader, report)
-    parts = [reduce_group(group, periods, settings) for group in matched.groups(progress)]
-    return build_outcome(parts, links, periods, settings, report), matched.network
+    parts = list(matched.map_groups(partial(reduce_group, periods, settings), progress))
+    return build_outcome(parts, links, periods, settings, report)
 
 
-def reduce_group(group: LinkGroup, periods: Sequence[Period], settings: Settings) -> Reduced:
+def reduce_group(periods: Sequence[Period], settings: Settings, group: LinkGroup) -> Reduced:
     """Summarise the samples of some links. The work needs no other link."""
     week = WeekSamples(group)
     counts, summaries, rows = [], [], []
@@ -89,9 +70,9 @@ def reduce_group(group: LinkGroup, periods: Sequence[Period], settings: Settings
         summaries.append(summarise(samples.select(enough), settings.method))
         rows.append(group.links[enough] * len(periods) + index)
     free_flow = np.full(len(group.links), np.nan)
-    for samples in week.of(ALL), week.of(FREE_FLOW):
+    for samples in week.of(ALL), week.of(FREE_FLOW, with_days=False):
         _put_free_flow(free_flow, samples, settings.min_observations)
-    used = week.rows_in(np.any([period.minutes for period in periods], axis=0))
+    used = week.rows_in(np.logical_or.reduce([period.minutes for period in periods]))
     rows_used = len(group.seconds[used])
     clock = group.clock[used] if group.clock is not None and rows_used else None
     return Reduced(
@@ -131,9 +112,9 @@ def build_outcome(
     free_flow = np.repeat(free_flow, len(periods))
     rows = np.concatenate([part.rows for part in parts])
     summaries = Summaries.join([part.summaries for part in parts])
-    fits = estimate(summaries, settings.method)
+    fits = estimate(summaries, settings.method, settings.thread_count)
     facts = {**fits.facts, "free_flow": free_flow[rows]}
-    fitted = compute_indicators(fits.curves, facts, settings.percentiles)
+    fitted = compute_indicators(fits.curves, facts, settings.percentiles, settings.thread_count)
 
     n = counts.ravel()
     columns = {

@@ -11,9 +11,8 @@ from ..core.samples import Samples
 from ..errors import OptionError
 from ..inputs.reader import Reader
 from ..inputs.report import Report
-from ..inputs.timestamps import DAY
-from .matching import LinkGroup
-from .periods import ALL, FHWA, Period, minute_of_week
+from .grouping import LinkGroup
+from .periods import ALL, FHWA, MINUTES_A_DAY, Period, minute_of_week
 
 
 def check_periods(asked: Sequence[Period], reader: Reader) -> None:
@@ -28,10 +27,10 @@ def check_periods(asked: Sequence[Period], reader: Reader) -> None:
 
 def choose_periods(asked: Sequence[Period], reader: Reader, report: Report) -> list[Period]:
     """Return the periods of a run, once its observations are read."""
-    if reader.has_time_of_day and reader.only_midnight:
+    if reader.tally.has_time_of_day and reader.tally.only_midnight:
         report.warn("Every timestamp is at midnight, so they may be dates without a time of day.")
         return list(asked or [ALL])
-    if reader.has_time_of_day:
+    if reader.tally.has_time_of_day:
         return list(asked or (ALL, *FHWA))
     if timed := [period.name for period in asked if not period.is_whole_days]:
         raise OptionError(
@@ -49,19 +48,21 @@ class WeekSamples:
 
     def __init__(self, group: LinkGroup) -> None:
         self._group = group
-        self._minutes = None if group.clock is None else minute_of_week(group.clock)
-        self._days = None if group.clock is None else (group.clock // DAY).astype(np.int32)
+        self._minutes = self._days = None
+        if group.clock is not None:
+            minute = (group.clock // 60).astype(np.int32)
+            self._minutes, self._days = minute_of_week(minute), minute // MINUTES_A_DAY
 
     def rows_in(self, minutes: Bools) -> Ints | slice:
         """Return the observations that fall in the given minutes of the week."""
         if self._minutes is None or minutes.all():
             return slice(None)
-        return np.flatnonzero(minutes[self._minutes])
+        return np.flatnonzero(minutes.take(self._minutes))
 
-    def of(self, period: Period) -> Samples:
+    def of(self, period: Period, *, with_days: bool = True) -> Samples:
         """Return one sample for each link of the group. Some may be empty."""
         rows, offsets = self.rows_in(period.minutes), self._group.offsets
         if not isinstance(rows, slice):
             offsets = np.searchsorted(rows, offsets)
-        days = None if self._days is None else self._days[rows]
+        days = self._days[rows] if with_days and self._days is not None else None
         return Samples(self._group.seconds[rows], offsets, days)

@@ -7,8 +7,10 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from ..analysis.evaluation import evaluate_methods
+from ..analysis.matching import Matched
+from ..analysis.store import Store
 from ..progress import Progress, silent
-from ..settings import Settings, Trial, pick
+from ..settings import DEFAULT_MEMORY_LIMIT, Settings, Trial, pick
 from .sources import Inputs, Source, Sources, raise_warnings
 
 if TYPE_CHECKING:
@@ -46,6 +48,8 @@ def evaluate(
     reference_size: int = Trial.reference_size,
     draws: int = Trial.draws,
     seed: int = Trial.seed,
+    memory_limit: str | int = DEFAULT_MEMORY_LIMIT,
+    threads: int = 0,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Measure each method's error on random draws from the well-observed links.
@@ -66,7 +70,7 @@ def run_evaluation(
     """Do the work of ``evaluate``."""
     import pandas as pd
 
-    rows = evaluate_methods(
-        inputs.tables, inputs.features, settings, trial, inputs.report, progress
-    )
+    with Store() as store:
+        matched = Matched(inputs.tables, inputs.features, settings, inputs.report, store)
+        rows = evaluate_methods(matched, trial, progress)
     return pd.DataFrame(rows).astype({"n": "Int64"})

@@ -3,13 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from datetime import date
+from typing import Any
 
+from ..analysis.matching import Matched
 from ..analysis.reliability import link_reliability
+from ..analysis.store import Holder, Store
 from ..geo.roads import Roads
 from ..inputs.files import existing_path
 from ..progress import Progress, silent
-from ..settings import DEFAULT_METHOD, DEFAULT_MIN_OBSERVATIONS, Settings, pick
+from ..settings import (
+    DEFAULT_MEMORY_LIMIT,
+    DEFAULT_METHOD,
+    DEFAULT_MIN_OBSERVATIONS,
+    Settings,
+    pick,
+)
 from .result import Result
 from .sources import Inputs, PathName, Source, Sources, raise_warnings
 
@@ -53,6 +63,9 @@ def analyze(
     left_hand_traffic: bool = False,
     title: str | None = None,
     credit: str | None = None,
+    memory_limit: str | int = DEFAULT_MEMORY_LIMIT,
+    threads: int = 0,
+    scheduler: Any = None,
     progress: Progress | None = None,
 ) -> Result:
     """Estimate each link's percentile function and indicators, for each period.
@@ -60,7 +73,7 @@ def analyze(
     ``observations`` is a path, a DataFrame, or several. ``network`` is a path or a GeoDataFrame;
     without one the result is a plain table. Each keyword is the option of ``ptt-gis analyze`` with
     the same name. ``progress`` is called with a stage's name and the share of it that is done.
-    Results are in seconds and metres.
+    ``scheduler`` is a Dask client or a scheduler's address. Results are in seconds and metres.
 
     >>> import pandas as pd
     >>> readings = pd.DataFrame({"link_id": "0042", "travel_time": range(60, 100)})
@@ -69,18 +82,31 @@ def analyze(
       link_id period   n   p50    p95
     0    0042    all  40  79.5  97.05
     """
-    result = run_analysis(observations, network, pick(Settings, locals()), progress or silent)
+    result = run_analysis(
+        observations, network, pick(Settings, locals()), progress or silent, scheduler
+    )
     raise_warnings(result.report)
     return result
 
 
 def run_analysis(
-    observations: Sources, network: Source | None, settings: Settings, progress: Progress
+    observations: Sources,
+    network: Source | None,
+    settings: Settings,
+    progress: Progress,
+    scheduler: Any = None,
 ) -> Result:
     """Do the work of ``analyze``."""
     inputs = Inputs(observations, network, settings)
     report = inputs.report
-    outcome, links = link_reliability(inputs.tables, inputs.features, settings, report, progress)
+    holding: AbstractContextManager[Holder] = Store()
+    if scheduler is not None:
+        from .cluster import cluster_at
+
+        holding = cluster_at(scheduler)
+    with holding as holder:
+        matched = Matched(inputs.tables, inputs.features, settings, report, holder)
+        outcome, links = link_reliability(matched, progress), matched.network
     if inputs.network is None or links is None:
         return Result(outcome, Roads(), inputs.paths)
     return Result(outcome, inputs.network.roads(links, outcome.indicators, report), inputs.paths)

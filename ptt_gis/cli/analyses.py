@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..errors import OutputError
-from ..settings import Settings, Thresholds
+from ..settings import RESOURCES, Settings, Thresholds
 from ..staging import output_path
 from .options import NetworkFile, ObservationFiles, with_options
 
@@ -22,6 +22,10 @@ def analyze(
     settings: Settings,
     network: NetworkFile = None,
     map_file: Annotated[Path | None, typer.Option("--map", help="Also write a .html map.")] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(help="Run on the Dask cluster at this address.", rich_help_panel=RESOURCES),
+    ] = None,
 ) -> None:
     """Estimate every link's percentile function and reliability indicators, per period."""
     from ..api.result import result_path
@@ -31,7 +35,7 @@ def analyze(
     targets = [result_path(output, inputs)]
     if map_file:
         targets.append(output_path(map_file, [".html"], inputs))
-    _run(observations, network, settings, targets)
+    _run(observations, network, settings, targets, scheduler)
 
 
 def demo(
@@ -50,14 +54,20 @@ def demo(
     print(f"  ptt-gis analyze {observations} --network {roads} -o mine.gpkg --map mine.html")
 
 
-def _run(files: list[Path], network: Path | None, settings: Settings, targets: list[Path]) -> None:
+def _run(
+    files: list[Path],
+    network: Path | None,
+    settings: Settings,
+    targets: list[Path],
+    scheduler: str | None = None,
+) -> None:
     from ..analysis.bottlenecks import find_bottlenecks
     from ..api.functions import run_analysis
     from ..display.words import least_reliable, ranked_bottlenecks
     from .console import print_lines, print_table, print_written, shown_progress
 
     with shown_progress() as progress:
-        result = run_analysis(files, network, settings, progress)
+        result = run_analysis(files, network, settings, progress, scheduler)
         drawn = result._outcome.links.lines.drawn.any()
         if not drawn and (needy := [t for t in targets if t.suffix.lower() in (".shp", ".html")]):
             raise OutputError(

@@ -112,9 +112,9 @@ class Peers:
         """Return the mean (log l2, τ3, τ4) among the peers of each spread."""
         weight, *sums = (np.interp(log_spread, _LOG_SPREADS, row) for row in self.sums)
         normal = _moments_of_powers()[:, 1]
-        imaginary = (log_spread, 0, normal[3] / normal[1])
-        means = [total + IMAGINARY_PEERS * own for total, own in zip(sums, imaginary, strict=True)]
-        shape: Floats = np.column_stack(means) / (weight + IMAGINARY_PEERS)[:, None]
+        imaginary = log_spread[:, None] * [1, 0, 0] + [0, 0, normal[3] / normal[1]]
+        totals = np.column_stack(sums) + IMAGINARY_PEERS * imaginary
+        shape: Floats = totals / (weight + IMAGINARY_PEERS)[:, None]
         return shape
 
 

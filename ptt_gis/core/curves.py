@@ -33,6 +33,8 @@ class Curves:
 
     def percentile(self, percent: float) -> Floats:
         """Return one percentile (0 to 100) of every curve."""
+        if len(knot := np.flatnonzero(percent / 100 == KNOTS)):
+            return self.values[:, knot[0]].copy()
         return self.quantile(np.arange(len(self)), np.full(len(self), percent / 100))
 
     def quantile(self, rows: Ints, probabilities: Floats) -> Floats:

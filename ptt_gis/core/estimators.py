@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, ratio
+from ..arrays import Array, by_chunks, ratio
 from .auto import ENOUGH_OBSERVATIONS, Peers, blended_knots, model_weight
 from .cubics import evaluate_cubics, in_validity_domain, npt_coefficients
 from .curves import Curves
 from .intervals import interval_basis, p95_interval
-from .knots import KNOT_Z, KNOTS, ON_GRID, P95
+from .knots import KNOT_Z, ON_GRID, P95
 from .repair import never_decreases, repaired_knots
 from .summaries import Summaries
 
@@ -27,7 +27,7 @@ STATUSES = {
 LOGARITHMIC_METHODS = ("lmnpt-log", "cornish-fisher")
 
 #: Curves are built this many at a time, which keeps the working arrays in the processor's cache.
-_CHUNK = 1024
+_CHUNK = 2048
 
 
 @dataclass(frozen=True)
@@ -38,21 +38,25 @@ class Fits:
     facts: dict[str, Array]
 
 
-def estimate(summaries: Summaries, method: str) -> Fits:
-    """Fit a curve to every summary."""
-    values = np.empty((len(summaries), len(KNOTS)))
+def estimate(summaries: Summaries, method: str, threads: int = 1) -> Fits:
+    """Fit a curve to every summary. To save memory, the curves overwrite its percentiles."""
     peers = Peers.of(summaries.parameters[~summaries.tied]) if method == "auto" else None
-    chunks = []
-    for start in range(0, max(len(summaries), 1), _CHUNK):
-        rows = slice(start, start + _CHUNK)
+
+    def fit_chunk(rows: slice) -> dict[str, Array]:
         part = summaries.take(rows)
-        values[rows], status = _knots_and_status(part, method, peers)
-        interval = _interval(part, values[rows], peers)
-        chunks.append(
-            {"n": part.n, "n_capped": part.wild, "status": status, **interval, **_paper_fit(part)}
-        )
-    facts = {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
-    return Fits(Curves(values, method in LOGARITHMIC_METHODS), facts)
+        values, status = _knots_and_status(part, method, peers)
+        interval = _interval(part, values, peers)
+        part.percentiles[:] = values
+        return {
+            "n": part.n,
+            "n_capped": part.wild,
+            "status": status,
+            **interval,
+            **_paper_fit(part),
+        }
+
+    facts = by_chunks(fit_chunk, len(summaries), _CHUNK, threads)
+    return Fits(Curves(summaries.percentiles, method in LOGARITHMIC_METHODS), facts)
 
 
 def _knots_and_status(

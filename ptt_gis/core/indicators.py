@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from ..arrays import Array, Floats, ratio
+from ..arrays import Array, Floats, by_chunks, ratio
 
 if TYPE_CHECKING:  # The table itself must load without scipy, for the QGIS dialogs.
     from .curves import Curves
@@ -154,13 +154,18 @@ def indicators_with(percentiles: Iterable[float]) -> list[Indicator]:
 
 
 def compute_indicators(
-    curves: Curves, facts: dict[str, Array], percentiles: Iterable[float] = ()
+    curves: Curves, facts: dict[str, Array], percentiles: Iterable[float] = (), threads: int = 1
 ) -> dict[str, Array]:
     """Return the facts and all that the curves give, in table order. Missing is NaN."""
-    known = Known(facts)
-    known.curves = curves
     table = indicators_with(percentiles)
-    for indicator in table:
-        if indicator.compute is not None:
-            known[indicator.name] = indicator.compute(known)
-    return {each.name: known[each.name] for each in table if each.name in known}
+
+    def compute_chunk(rows: slice) -> dict[str, Array]:
+        known = Known({name: column[rows] for name, column in facts.items()})
+        known.curves = curves.take(rows)
+        for indicator in table:
+            if indicator.compute is not None:
+                known[indicator.name] = indicator.compute(known)
+        return {each.name: known[each.name] for each in table if each.compute}
+
+    columns = {**facts, **by_chunks(compute_chunk, len(curves), 2**13, threads)}
+    return {each.name: columns[each.name] for each in table if each.name in columns}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
@@ -9,45 +10,56 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as pcsv
-import pyarrow.parquet as pq
 
 from ..arrays import Floats
 from ..errors import InputError, one_line
 from .ids import cell_text
 from .layout import Layout
-from .tables import Batch, Cells, Durations, Role, Stamps, Text, distinct_names
+from .tables import Batch, Cells, Durations, Part, Role, Stamps, Text, distinct_names
+from .timestamps import EARLIEST, LATEST
 
 BATCH_ROWS = 2**19
 _TICKS = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
+_PLAIN_ISO = re.compile(rb"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?[\",;|\t\r\n]")
 _CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
 
 
 def scan_block(
-    data: bytes, layout: Layout, roles: Mapping[str, Role]
-) -> tuple[dict[str, Cells], int] | None:
-    """Return the wanted columns and the number of rows; ``None`` if any row is malformed."""
+    data: bytes, layout: Layout, roles: Mapping[str, Role], line_breaks: int
+) -> tuple[dict[str, Cells], int, list[int]] | None:
+    """Return the wanted columns, the number of rows and no malformed lines; or else ``None``."""
     if layout.spaced or b"\0" in data:
         return None
-    for number_type in (pa.float64(), _CODED_TEXT):
-        types = {name: number_type if roles[name] == "number" else _CODED_TEXT for name in roles}
+    quoted = b'"' in data
+    # Arrow reads plain ISO times as we do, and much faster than a dictionary of them.
+    is_iso = _PLAIN_ISO.search(data, 0, data.find(b"\n") + 1)
+    typed = {"number": pa.float64(), "time": pa.timestamp("s") if is_iso else _CODED_TEXT}
+    for fast in typed, {"number": pa.float64()}, {}:
         try:
             table = pcsv.read_csv(
                 pa.py_buffer(data),
                 pcsv.ReadOptions(
                     column_names=layout.columns, block_size=len(data) + 1, use_threads=False
                 ),
-                pcsv.ParseOptions(delimiter=layout.separator, newlines_in_values=True),
+                pcsv.ParseOptions(
+                    delimiter=layout.separator, quote_char=quoted and '"', newlines_in_values=quoted
+                ),
                 pcsv.ConvertOptions(
-                    column_types=types, include_columns=list(roles), null_values=[""],
+                    column_types={
+                        name: fast.get(role, _CODED_TEXT) for name, role in roles.items()
+                    },
+                    include_columns=list(roles),
+                    null_values=[""],
                     check_utf8=False,
                 ),
-            )  # fmt: skip
+            )
         except pa.ArrowInvalid:
             continue
         # A row of several lines may be a stray quote, which the portable scanner can tell.
-        if b'"' in data and table.num_rows != data.count(b"\n") + (not data.endswith(b"\n")):
+        if quoted and table.num_rows != line_breaks + (not data.endswith(b"\n")):
             return None
-        return {name: to_cells(table[name], role) for name, role in roles.items()}, table.num_rows
+        cells = {name: to_cells(table[name], role) for name, role in roles.items()}
+        return cells, table.num_rows, []
     return None
 
 
@@ -96,7 +108,9 @@ def _floats(column: pa.Array) -> Floats:
 
 
 def _seconds(column: pa.Array) -> Floats:
-    ticks = column.cast(pa.int64())
+    ticks = column.view(pa.int64())
+    if column.type.unit == "s" and not column.null_count:
+        return np.asarray(ticks.to_numpy(), dtype=np.float64)
     whole, part = np.divmod(ticks.fill_null(0).to_numpy(), int(_TICKS[column.type.unit]))
     missing = ticks.is_null().to_numpy(zero_copy_only=False)
     return np.where(missing, np.nan, whole + part / _TICKS[column.type.unit])
@@ -105,9 +119,10 @@ def _seconds(column: pa.Array) -> Floats:
 def _stamps(column: pa.Array) -> Stamps:
     universal = _seconds(column)
     # Databases write the years 1 and 9999 for "unknown".
-    universal[(universal < -2.2e9) | (universal > 7.2e9)] = np.nan
+    if len(universal) and not (universal.min() >= EARLIEST and universal.max() < LATEST):
+        universal[(universal < EARLIEST) | (universal >= LATEST)] = np.nan
     if column.type.tz is None:
-        return Stamps(universal, np.full(len(universal), np.nan))
+        return Stamps(universal, np.broadcast_to(np.nan, len(universal)))
     offset = np.round(_seconds(pc.local_timestamp(column)) - universal)
     return Stamps(universal + offset, offset)
 
@@ -118,23 +133,35 @@ class ParquetTable:
     expects_decimal_comma = False
 
     def __init__(self, path: Path) -> None:
-        self.name, self._path = path.name, path
+        import pyarrow.parquet as pq
+
+        self.name, self._path = path.name, path.absolute()
         try:
             self._stored = pq.read_schema(path).names
+            self._row_groups = pq.read_metadata(path).num_row_groups
         except (pa.ArrowException, OSError) as error:
             raise self._unreadable(error) from None
         self.columns = distinct_names(self._stored)
 
-    def batches(self, roles: Mapping[str, Role]) -> Iterator[Batch]:
+    def parts(self, size: float) -> list[Part]:
+        """Return ranges of row groups."""
+        # Parquet packs rows about four times as tightly as text.
+        step = int(min(max(self._row_groups * size / 4 / self._path.stat().st_size, 1), 2**31))
+        return [(i, min(i + step, self._row_groups)) for i in range(0, self._row_groups, step)]
+
+    def batches(self, roles: Mapping[str, Role], part: Part = None) -> Iterator[Batch]:
         """Read the given columns."""
+        import pyarrow.parquet as pq
+
         stored = {name: self._stored[self.columns.index(name)] for name in roles}
         try:
             with pq.ParquetFile(self._path) as file:
                 rows = 0
-                for part in file.iter_batches(BATCH_ROWS, columns=list(stored.values())):
-                    rows += part.num_rows
-                    cells = {name: to_cells(part[stored[name]], roles[name]) for name in roles}
-                    yield Batch(cells, part.num_rows, rows / max(file.metadata.num_rows, 1))
+                groups = range(*part) if part else None
+                for some in file.iter_batches(BATCH_ROWS, groups, list(stored.values())):
+                    rows += some.num_rows
+                    cells = {name: to_cells(some[stored[name]], roles[name]) for name in roles}
+                    yield Batch(cells, some.num_rows, rows / max(file.metadata.num_rows, 1))
         except (pa.ArrowException, OSError) as error:
             raise self._unreadable(error) from None
 

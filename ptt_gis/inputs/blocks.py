@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import codecs
 import gzip
+import math
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 from ..errors import InputError, OptionError, one_line
 from .archives import ZIP_ERRORS, Member, check_expansion, damaged
+from .tables import Part
 
 BLOCK_BYTES = 8 * 2**20
 LONGEST_ROW_BYTES = 4 * 2**20
@@ -35,11 +37,13 @@ class Block:
     guessed_encoding: bool = False
 
 
-def read_blocks(member: Member, encoding: str | None, size: int) -> Iterator[Block]:
+def read_blocks(
+    member: Member, encoding: str | None, size: int, part: Part = None
+) -> Iterator[Block]:
     """Yield blocks of about ``size`` bytes."""
     rest = b""
     with _clear_errors(member):
-        for chunk, done in _recoded(_chunks(member, size), encoding):
+        for chunk, done in _recoded(_chunks(member, size, part), encoding):
             data = rest + chunk
             end = _end_of_last_row(data) if chunk else len(data)
             rest = data[end:]
@@ -52,15 +56,29 @@ def read_blocks(member: Member, encoding: str | None, size: int) -> Iterator[Blo
                 yield _as_utf8(data[:end], done)
 
 
-def _chunks(member: Member, size: int) -> Iterator[tuple[bytes, float]]:
-    """Yield the file's content, and last an empty chunk."""
+def can_be_cut(member: Member, encoding: str | None) -> bool:
+    """Tell whether a file is plain bytes in which any line feed ends a line."""
+    with _clear_errors(member), member.open() as file:
+        start = file.read(2**16)
+    plain = member.inner is None and not start.startswith(b"\x1f\x8b")
+    return plain and b"\n" in start and _decoder_for(start, encoding) is None
+
+
+def _chunks(member: Member, size: int, part: Part) -> Iterator[tuple[bytes, float]]:
+    """Yield the content, and last an empty chunk. A part has the lines that start within it."""
     with ExitStack() as stack:
         raw = stack.enter_context(member.open())
         is_gzip = raw.read(2) == b"\x1f\x8b"
         raw.seek(0)
         stream = stack.enter_context(gzip.GzipFile(fileobj=raw)) if is_gzip else raw
-        unpacked = 0
-        while chunk := stream.read(size):
+        unpacked, end = 0, part[1] if part else math.inf
+        if part and part[0]:
+            raw.seek(part[0] - 1)
+            raw.readline()
+        while raw.tell() < end and (chunk := stream.read(int(min(size, end - raw.tell())))):
+            # Ending on a line break nearly always spares the block from being cut and copied.
+            if not chunk.endswith(b"\n"):
+                chunk += stream.readline(LONGEST_ROW_BYTES + 1)
             unpacked += len(chunk)
             check_expansion(member.name, raw.tell(), unpacked)
             yield chunk, raw.tell() / max(member.size, 1)

@@ -28,7 +28,8 @@ class Clock:
         self.columns = columns
         self.has_time_of_day, self.only_midnight = False, True
         self._table, self._report = table, report
-        self._date_order = settings.date_order
+        self._given_order = settings.date_order
+        self._found_order: str | None = None
         self._zone = find_zone(settings.timezone, "timezone")
         self._source_zone = find_zone(settings.source_timezone, "source_timezone")
         if self._source_zone is None and "utc" in plain_name("".join(columns)):
@@ -72,17 +73,26 @@ class Clock:
     def _stamps(self, text: Stamps | Text) -> tuple[Stamps, Array | slice]:
         if isinstance(text, Stamps):
             return text, slice(None)
+        where = f"{self._table.name}, column {self.columns[0]!r}"
         try:
-            return parse_stamps(text.labels, self._date_order), text.codes
+            stamps = parse_stamps(text.labels, self._given_order or self._found_order)
         except DateOrderNeededError:
-            where = f"{self._table.name}, column {self.columns[0]!r}"
-            self._date_order = find_date_order(distinct_values(self._table, self.columns[0]), where)
-            first = "day" if self._date_order == "dmy" else "month"
+            self._found_order = find_date_order(
+                distinct_values(self._table, self.columns[0]), where
+            )
+            first = "day" if self._found_order == "dmy" else "month"
             self._report.assume(f"Dates have the {first} first.")
-            return parse_stamps(text.labels, self._date_order), text.codes
+            stamps = parse_stamps(text.labels, self._found_order)
+        if self._found_order and np.isnan(stamps.clock).any():
+            find_date_order([text.labels], where, known=self._found_order)
+        return stamps, text.codes
 
     def _explain(self, stamps: Stamps) -> None:
-        offsets = stamps.offset[~np.isnan(stamps.clock)]
+        offsets = (
+            stamps.offset[~np.isnan(stamps.clock)]
+            if stamps.offset.strides[0]
+            else stamps.offset[:1]
+        )
         some_bare = bool(np.isnan(offsets).any())
         if not stamps.has_time_of_day or not len(offsets):
             return

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Array, Bools, Ints
+from ..arrays import Array, Bools, Ints, offsets_of
 from ..progress import Progress
 from .columns import plain_name
 from .source import Source
@@ -14,12 +15,13 @@ from .source import Source
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 
 
-def repeated_rows(sources: Sequence[Source], progress: Progress) -> Ints:
-    """Read all columns of all tables, and return the numbers of the repeats, in order.
+def repeated_rows(sources: Sequence[Source], progress: Progress) -> list[Ints]:
+    """Read all columns of all tables, and return the row numbers of each one's repeats.
 
     Rows are compared by a 64-bit hash. In the hour that autumn repeats, a row may stand twice.
     """
     hashes, twice = [np.empty(0, np.uint64)], [np.empty(0, bool)]
+    sizes = np.zeros(len(sources), dtype=np.int64)
     for index, source in enumerate(sources):
         columns = sorted(source.table.columns, key=plain_name)
         for batch in source.table.batches(dict.fromkeys(columns, "text")):
@@ -28,6 +30,7 @@ def repeated_rows(sources: Sequence[Source], progress: Progress) -> Ints:
                 cell = batch.text(column).convert(lambda label: hash(label.strip()), np.int64)
                 mixed = (mixed ^ (mixed >> np.uint64(29))) * _MIX + cell.view(np.uint64)
             hashes.append(mixed)
+            sizes[index] += batch.size
             clock = source.clock
             twice.append(clock.in_repeated_hour(batch) if clock else np.zeros(batch.size, bool))
             progress("Looking for duplicates", (index + batch.done) / len(sources))
@@ -36,4 +39,7 @@ def repeated_rows(sources: Sequence[Source], progress: Progress) -> Ints:
     every = every[order]
     second: Bools = np.concatenate(([False], every[1:] == every[:-1]))[: len(every)]
     third = second & np.roll(second, 1)
-    return np.sort(order[np.where(allowed[order], third, second)])
+    rows = np.sort(order[np.where(allowed[order], third, second)])
+    return [
+        rows[(rows >= start) & (rows < end)] - start for start, end in pairwise(offsets_of(sizes))
+    ]

@@ -92,8 +92,8 @@ def open_file(path: Path, settings: Settings, report: Report) -> list[Table]:
     if signature == b"\xd0\xcf\x11\xe0":
         return _open_workbook(path, settings, report)
     if signature not in (b"PK\x03\x04", b"PK\x05\x06"):
-        return [TextTable(Member(path, path.stat().st_size), settings, report)]
-    members = zip_members(path)
+        return [TextTable(Member(path.absolute(), path.stat().st_size), settings, report)]
+    members = zip_members(path.absolute())
     if any(member.inner in ("xl/workbook.xml", "content.xml") for member in members):
         return _open_workbook(path, settings, report)
     for suffixes in TEXT_SUFFIXES, (".txt",):

@@ -16,6 +16,7 @@ from ..errors import InputError
 SEPARATOR = "|"
 #: What a report writes in place of an id on its last row.
 TOTALS = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
+_ROUNDED = re.compile(r"\d[.,]\d+[eE]\+(0[7-9]|[1-9]\d)")
 _WHOLE_FLOAT = re.compile(r"(-?\d+)\.0+")
 _PADDING = re.compile(r"(?<![^|])(-?)0+(?=\d+(?:\||$))")
 
@@ -45,6 +46,12 @@ def cell_text(value: object, *, is_id: bool = False) -> str:
             raise InputError(lost_digits(repr(number)))
         return str(int(number)) if number.is_integer() and abs(number) < 2**53 else repr(number)
     return str(value)
+
+
+def check_digits(link_id: str) -> None:
+    """Refuse an id that a spreadsheet or a float has rounded, such as 4.61E+18."""
+    if _ROUNDED.search(link_id):
+        raise InputError(lost_digits(link_id))
 
 
 def lost_digits(text: str) -> str:

@@ -2,40 +2,26 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from ..errors import InputError, OptionError, counted, some_of
+from ..arrays import Bools, Ints
+from ..errors import InputError, OptionError
 from ..progress import Progress
 from ..settings import Settings
 from .dates import parse_range, parse_ranges, within
 from .duplicates import repeated_rows
-from .ids import TOTALS, id_text, join_ids, lost_digits
+from .ids import join_ids
+from .observations import Observations
 from .report import Report
 from .schema import Schema
 from .source import Source
-from .tables import Batch, Cells, Table, Text
+from .tables import Batch, Cells, Part, Table, Text, batches_of
+from .tally import TOTALS_ROW, Tally
 
 #: A travel time or speed outside these limits is a placeholder or a fault, in any unit.
 SMALLEST_VALUE, LARGEST_VALUE = 1e-9, 1e9
-_ROUNDED_ID = re.compile(r"-?\d[.,]\d+[eE]\+(0[7-9]|[1-9]\d)")
-_EXAMPLES, _TOTALS_ROW = 5, -2
-
-
-@dataclass(frozen=True)
-class Observations:
-    """Usable rows."""
-
-    #: Positions in the reader's ``ids``.
-    link: Ints
-    #: Seconds, or metres a second if the reader's ``gives_speeds``.
-    value: Floats
-    #: Whole seconds since 1970-01-01 on the clock of the periods.
-    clock: Ints | None
 
 
 class Reader:
@@ -64,47 +50,52 @@ class Reader:
                 "name a --timestamp-column, or leave --drop-duplicates out."
             )
         self._drops_duplicates = settings.drop_duplicates
-        self._codes: dict[str, int] = {}
-        self._chosen: set[int] = set()
-        self._faults: dict[str, list[str]] = {}
+        self.tables, self.tally = tables, Tally(report)
 
     @property
     def ids(self) -> list[str]:
         """Every link id that has been met so far."""
-        return list(self._codes)
-
-    @property
-    def chosen_links(self) -> list[int]:
-        """Positions in ``ids`` of the links that have a row within the filters and dates."""
-        return sorted(self._chosen)
-
-    @property
-    def has_time_of_day(self) -> bool:
-        """Whether any timestamp so far was more than a date."""
-        return any(source.clock and source.clock.has_time_of_day for source in self._sources)
-
-    @property
-    def only_midnight(self) -> bool:
-        """Whether every timestamp so far was written as 00:00."""
-        return all(source.clock and source.clock.only_midnight for source in self._sources)
+        return list(self.tally.codes)
 
     def read(self, progress: Progress) -> Iterator[Observations]:
         """Yield the usable rows of all tables."""
-        repeats = self.repeated_rows(progress) if self._drops_duplicates else np.empty(0, int)
-        start = 0
-        for index, source in enumerate(self._sources):
-            for batch in source.table.batches(source.roles):
-                self._count_malformed(batch, source.table.name)
-                if batch.size:
-                    first, last = np.searchsorted(repeats, (start, start + batch.size))
-                    yield self._clean(batch, source, repeats[first:last] - start)
-                    start += batch.size
-                progress("Reading observations", (index + batch.done) / len(self._sources))
-        self._check_totals()
+        count = len(self._sources)
+        for index, repeats in enumerate(self.rows_to_drop(progress)):
+            for rows, done in self.read_part(index, None, repeats):
+                progress("Reading observations", (index + done) / count)
+                yield rows
+        self.conclude()
 
-    def repeated_rows(self, progress: Progress) -> Ints:
-        """Read the tables once more, and return the numbers of the exact duplicates."""
+    def read_part(
+        self, index: int, part: Part, repeats: Ints
+    ) -> Iterator[tuple[Observations, float]]:
+        """Yield the usable rows of part of one table, and the share of the table that is done."""
+        source, tally, start = self._sources[index], self.tally, 0
+        for batch in batches_of(source.table, source.roles, part):
+            tally.note_malformed(source.table.name, batch.malformed)
+            tally.lines = batch.lines
+            tally.ends_in_quotes ^= batch.odd_quotes and part is not None
+            if batch.size:
+                first, last = np.searchsorted(repeats, (start, start + batch.size))
+                yield self._clean(batch, source, repeats[first:last] - start), batch.done
+                start += batch.size
+        if source.clock:
+            tally.has_time_of_day |= source.clock.has_time_of_day
+            tally.only_midnight &= source.clock.only_midnight
+
+    def conclude(self) -> None:
+        """Warn of unusable rows, once all are read."""
+        self.tally.conclude([table.name for table in self.tables])
+
+    def repeated_rows(self, progress: Progress) -> list[Ints]:
+        """Read the tables once more, and return the numbers of each one's exact duplicates."""
         return repeated_rows(self._sources, progress)
+
+    def rows_to_drop(self, progress: Progress) -> list[Ints]:
+        """Return for each table the rows that ``--drop-duplicates`` drops."""
+        if self._drops_duplicates:
+            return self.repeated_rows(progress)
+        return [np.empty(0, dtype=np.int64)] * len(self._sources)
 
     def _agreed(self, what: str, has: Callable[[Schema], bool]) -> bool:
         names = {has(source.schema): source.table.name for source in self._sources}
@@ -129,11 +120,11 @@ class Reader:
             report.drop(reason, np.count_nonzero(bad))
             keep[bad] = False
             if faulty is not None and bad.any():
-                self._note_fault(reason, _examples(faulty, bad))
+                self.tally.note_fault(reason, _examples(faulty, bad))
 
         link = self._link_codes(batch, schema)
         if link.min() < 0:
-            drop("totals row", link == _TOTALS_ROW)
+            drop("totals row", link == TOTALS_ROW)
             drop("no link id", link < 0)
         for test, column in source.filters:
             drop(f"not {test.text}", ~test.passes(batch.cells[column.name], column))
@@ -141,13 +132,17 @@ class Reader:
         if source.clock:
             written = source.clock.cells(batch)
             times, index = source.clock.read(written)
-            drop("no usable timestamp", np.isnan(times)[index], written)
+            unreadable = np.isnan(times)
+            drop("no usable timestamp", unreadable[index], written)
             if self._dates:
                 drop("outside the dates", ~within(times, self._dates)[index])
             if self._excluded:
                 drop("on an excluded date", within(times, self._excluded)[index])
-            clock = np.floor(np.nan_to_num(times)).astype(np.int64)[index]
-        self._chosen.update(np.flatnonzero(np.bincount(link[keep])).tolist())
+            clock = np.floor(np.where(unreadable, 0, times) if unreadable.any() else times).astype(
+                np.int64
+            )[index]
+        chosen = np.bincount(link if keep.all() else link[keep])
+        self.tally.chosen.update(np.flatnonzero(chosen).tolist())
 
         what, cells = "speed" if schema.is_speed else "travel time", batch.cells[schema.value]
         value = source.measurements(batch)
@@ -167,49 +162,7 @@ class Reader:
         text = batch.text(schema.link[0])
         for column in schema.link[1:]:
             text = text.paired(batch.text(column), join_ids)
-        return text.convert(self._code_of, np.int32)
-
-    def _code_of(self, label: str) -> int:
-        code = self._codes.get(label)
-        if code is not None:
-            return code
-        link_id = id_text(label)
-        if _ROUNDED_ID.search(link_id):
-            raise InputError(lost_digits(link_id))
-        if TOTALS.fullmatch(link_id):
-            return _TOTALS_ROW
-        return self._codes.setdefault(link_id, len(self._codes)) if link_id else -1
-
-    def _count_malformed(self, batch: Batch, name: str) -> None:
-        if batch.malformed:
-            self._report.rows_read += len(batch.malformed)
-            self._report.drop("malformed row", len(batch.malformed))
-            lines = self._report.malformed_lines
-            lines.extend(batch.malformed[: _EXAMPLES - len(lines)])
-            self._note_fault("malformed row", [f"{name} line {n}" for n in batch.malformed[:9]])
-
-    def _note_fault(self, reason: str, examples: list[str]) -> None:
-        known = self._faults.get(reason, [])
-        self._faults[reason] = list(dict.fromkeys(known + examples))[:_EXAMPLES]
-
-    def _check_totals(self) -> None:
-        report = self._report
-        names = some_of((source.table.name for source in self._sources), 3).replace("'", "")
-        if not report.rows_read:
-            raise InputError(f"{names} has a header but no rows; export the observations again.")
-        faults = [
-            f"{reason} in {counted(report.dropped[reason], 'row')}"
-            + (f", such as {some_of(examples)}" if examples else "")
-            for reason, examples in self._faults.items()
-        ]
-        if 2 * sum(report.dropped[reason] for reason in self._faults) > report.rows_read:
-            raise InputError(
-                f"Most of the {report.rows_read:,} rows of {names} are unusable: "
-                f"{'; '.join(faults)}. Check that --timestamp-column and "
-                "--travel-time-column name the right columns."
-            )
-        for fault in faults:
-            report.warn(f"Dropped: {fault}.")
+        return text.convert(self.tally.code_of, np.int32)
 
 
 def _examples(cells: Cells, rows: Bools) -> list[str]:

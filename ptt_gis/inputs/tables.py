@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, Protocol, TypeAlias
+from typing import Any, Literal, Protocol, TypeAlias
 
 import numpy as np
 
@@ -72,6 +72,9 @@ class Batch:
     done: float
     #: Numbers of the lines that did not fit the header and are not among the rows.
     malformed: Sequence[int] = field(default_factory=list)
+    #: For a text file: the number of the batch's last line, and whether its quotes are odd.
+    lines: int = 0
+    odd_quotes: bool = False
 
     def text(self, column: str) -> Text:
         """Return a column that was asked for as text."""
@@ -98,6 +101,22 @@ class Table(Protocol):
 
     def batches(self, roles: Mapping[str, Role]) -> Iterator[Batch]:
         """Read the given columns."""
+
+
+#: A range of a table's bytes or row groups, which a cluster reads as one task; ``None`` is all.
+Part: TypeAlias = "tuple[int, int] | None"
+
+
+def parts_of(table: Table, size: float) -> list[Part]:
+    """Cut a table into parts of about ``size`` bytes, if it is of a kind that can be cut."""
+    parts: list[Part] = table.parts(size) if hasattr(table, "parts") else []
+    return parts or [None]
+
+
+def batches_of(table: Any, roles: Mapping[str, Role], part: Part) -> Iterator[Batch]:
+    """Read one part of a table."""
+    batches: Iterator[Batch] = table.batches(roles) if part is None else table.batches(roles, part)
+    return batches
 
 
 def distinct_values(table: Table, column: str) -> Iterator[list[str]]:

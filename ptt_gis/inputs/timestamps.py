@@ -16,6 +16,8 @@ from ..errors import InputError
 from .tables import Stamps
 
 DAY = 86400
+#: The years 1900 and 2200. A time outside them is a placeholder.
+EARLIEST, LATEST = -25567 * DAY, 84006 * DAY
 _LONGEST = 64
 _MONTHS = (
     "JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER".split()  # noqa: SIM905
@@ -28,7 +30,7 @@ _DATES = (
     r"(?P<name>[A-Z]{3,9})[-. ]+(?P<day>99?)(?:ST|ND|RD|TH)?[-, ]+(?P<year>9999)",
 )
 _SECONDS = r"(?P<sec>99)(?:[.,](?P<fraction>9{1,9})9*)?"
-_TIME = rf"(?:[T_:, ]+(?P<hour>99?)[:.](?P<min>99)(?:[:.]{_SECONDS})?\s?(?P<half>[AP]\.?M\.?)?"
+_TIME = rf"(?:[T_:, ]+(?P<hour>99?)(?:[:.](?P<min>99)(?:[:.]{_SECONDS})?)?\s?(?P<half>[AP]\.?M\.?)?"
 _ZONE = r" ?(?P<utc>Z|UTC|GMT)?(?:(?P<sign>[+-])(?P<east_h>99?)(?::?(?P<east_min>99))?)?)?"
 _COMPACT = (
     rf"(?P<year>9999)(?P<month>99)(?P<day>99)(?:[T_ ]?(?P<hour>99):?(?P<min>99)(?::?{_SECONDS})?"
@@ -76,11 +78,14 @@ def parse_stamps(labels: Sequence[str], date_order: str | None) -> Stamps:
     return Stamps(clock, offset, has_time_of_day)
 
 
-def find_date_order(batches: Iterable[Sequence[str]], where: str) -> str:
-    """Decide from a whole column whether the day or the month comes first."""
-    proof: dict[str, str] = {}
+def find_date_order(batches: Iterable[Sequence[str]], where: str, known: str = "") -> str:
+    """Read on until a date shows whether the day or the month comes first.
+
+    A date that shows the opposite of another, or of the ``known`` order, is an error.
+    """
     example = ""
     for labels in batches:
+        proof = {known: "an earlier date"} if known else {}
         for shape, rows, characters in _by_shape(labels):
             match = _match(shape)
             if match and match.groupdict().get("first"):
@@ -88,14 +93,14 @@ def find_date_order(batches: Iterable[Sequence[str]], where: str) -> str:
                 first, second, example = fields["first"], fields["second"], labels[rows[0]]
                 for order, day, month in ("dmy", first, second), ("mdy", second, first):
                     for row in rows[(day > 12) & (day <= 31) & (month <= 12)][:1]:
-                        proof[order] = labels[row]
-    if len(proof) == 1:
-        return next(iter(proof))
-    cause = (
-        f"{proof['dmy']!r} has the day first and {proof['mdy']!r} the month"
-        if proof
-        else f"dates such as {example!r} could have the day or the month first"
-    )
+                        proof[order] = repr(labels[row])
+        if len(proof) == 2:
+            cause = f"{proof['dmy']} has the day first and {proof['mdy']} the month"
+            break
+        if proof:
+            return next(iter(proof))
+    else:
+        cause = f"dates such as {example!r} could have the day or the month first"
     raise InputError(f"{where}: {cause}; give --date-order dmy or --date-order mdy.")
 
 

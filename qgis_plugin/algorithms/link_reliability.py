@@ -40,20 +40,12 @@ class LinkReliability(Algorithm):
         yield QgsProcessingParameterFeatureSink("OUTPUT", "Reliability", LINES, "TEMPORARY_OUTPUT")
 
     def work(self, run: Run) -> dict[str, Any]:
-        from ptt_gis.analysis.reliability import link_reliability
-        from ptt_gis.display.words import least_reliable
         from ptt_gis.inputs.report import Report
 
         from ..reading import open_inputs
         from ..sinks import Output
-        from ..writing import shown_result, write_result
+        from ..writing import analyse_into
 
         settings, report = read_options(run, Settings), Report()
         tables, roads = open_inputs(run, settings, report)
-        output = Output(run, "OUTPUT")
-        outcome, network = link_reliability(tables, roads.features, settings, report, run.progress)
-        run.log(report.lines())
-        run.log_table("Least reliable links", least_reliable(outcome))
-        return {
-            "OUTPUT": write_result(output, shown_result(outcome, roads, network), roads, network)
-        }
+        return {"OUTPUT": analyse_into(run, Output(run, "OUTPUT"), tables, roads, settings, report)}

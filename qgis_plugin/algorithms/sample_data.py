@@ -49,7 +49,6 @@ class SampleData(Algorithm):
 
     def work(self, run: Run) -> dict[str, Any]:
         from ptt_gis.analysis import simulation
-        from ptt_gis.analysis.reliability import link_reliability
         from ptt_gis.display.qml import Rule, line_style
         from ptt_gis.inputs.files import open_file
         from ptt_gis.inputs.report import Report
@@ -57,7 +56,7 @@ class SampleData(Algorithm):
 
         from ..reading import NetworkLayer
         from ..sinks import Output, load_on_completion, style_on_loading
-        from ..writing import shown_result, write_result
+        from ..writing import analyse_into
 
         output, folder = Output(run, "OUTPUT"), Path(run.get("FileOutput", "FOLDER"))
         streets, readings = folder / "demo_roads.geojson", folder / "simulated_observations.csv"
@@ -70,9 +69,8 @@ class SampleData(Algorithm):
         settings, report = Settings(title=simulation.TITLE, credit=simulation.CREDIT), Report()
         roads = NetworkLayer(QgsVectorLayer(str(streets), "roads", "ogr"), settings, report, run)
         tables = open_file(readings, settings, report)
-        outcome, network = link_reliability(tables, roads.features, settings, report, run.progress)
-        run.log([("Demo", simulation.CREDIT), *report.lines()])
-        result = write_result(output, shown_result(outcome, roads, network), roads, network)
+        run.log([("Demo", simulation.CREDIT)])
+        result = analyse_into(run, output, tables, roads, settings, report)
         inputs = {"NETWORK": str(streets), "OBSERVATIONS": str(readings)}
         if run.context.willLoadLayerOnCompletion(result):
             for name, path in inputs.items():
