@@ -21,14 +21,15 @@ DEFAULT_MEMORY_LIMIT = "1GB"
 #: Four L-moments need four observations.
 FEWEST_OBSERVATIONS = 4
 
-SECONDS_PER = {"s": 1.0, "min": 60.0, "h": 3600.0}
+SECONDS_PER = {"s": 1.0, "min": 60.0, "h": 3600.0, "days": 86400.0}
 METRES_PER_SECOND = {"km/h": 1 / 3.6, "mph": 0.44704, "m/s": 1.0}
 METRES_PER = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048}
 
 _SPELLINGS = {
-    "s": "sec secs second seconds",
-    "min": "mins minute minutes",
-    "h": "hr hrs hour hours",
+    "s": "sec secs second seconds sek sekunden sekunder secondes segundos secondi",
+    "min": "mins minute minutes minuten minutter minuter minutos minuti",
+    "h": "hr hrs hour hours stunden heures horas",
+    "days": "day",
     "km/h": "kmh kph kmph",
     "m/s": "mps",
     "point": ".",

@@ -8,26 +8,36 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsVectorLayer, QgsWkbTypes
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsGeometry,
+    QgsProcessingFeatureSourceDefinition,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
 
 from ptt_gis.analysis import saved
 from ptt_gis.analysis.carried import CARRIER, read_carried
 from ptt_gis.analysis.outcome import Outcome
 from ptt_gis.analysis.records import damage_explained
 from ptt_gis.errors import InputError, OptionError
+from ptt_gis.inputs.columns import plain_name
 from ptt_gis.inputs.features import Features
 from ptt_gis.inputs.files import (
+    WORKBOOK_SUFFIXES,
     NeedsLibraryError,
     Opened,
     observation_paths,
     open_file,
     sort_tables,
 )
+from ptt_gis.inputs.ids import cell_text
 from ptt_gis.inputs.lines import Lines
 from ptt_gis.inputs.links import Network
 from ptt_gis.inputs.prepared import included_network
 from ptt_gis.inputs.report import Report
 from ptt_gis.inputs.shapes import read_shapes
+from ptt_gis.inputs.sheets import SheetTable
 from ptt_gis.inputs.tables import Table, distinct_names
 from ptt_gis.settings import Settings
 
@@ -89,7 +99,7 @@ def open_inputs(run: Run, settings: Settings, report: Report) -> tuple[list[Tabl
     if (source is None) == (not file):
         raise OptionError("Choose the observations either as a layer or as a file: one of the two.")
     if source is not None:
-        opened = Opened([layers.LayerTable(source, layers.layer_of(run, "OBSERVATIONS"), settings)])
+        opened = Opened([_layer_table(run, source, settings, report)])
     else:
         paths = observation_paths([file])
         run.inputs += paths
@@ -100,6 +110,28 @@ def open_inputs(run: Run, settings: Settings, report: Report) -> tuple[list[Tabl
     if network is None:
         raise OptionError("Choose a road network; these observations do not bring one along.")
     return opened.tables, NetworkLayer(network, settings, report, run)
+
+
+def _layer_table(run: Run, source: Any, settings: Settings, report: Report) -> Table:
+    """Read an untouched CSV layer from its file: QGIS takes 1.234 for a decimal without asking."""
+    layer = layers.layer_of(run, "OBSERVATIONS")
+    path, _ = layers.layer_file(layer)
+    in_part = isinstance(run.parameters["OBSERVATIONS"], QgsProcessingFeatureSourceDefinition)
+    untouched = path and not (in_part or layer.subsetString() or layer.isModified())
+    if path and untouched and path.suffix.lower() in (".csv", ".tsv", ".txt"):
+        with suppress(InputError):
+            table = open_file(path, settings, report)[0]
+            if table.columns == distinct_names(source.fields().names()):
+                return table
+    return layers.LayerTable(source, layer, settings)
+
+
+def _sheet_table(layer: Any, settings: Settings) -> Table:
+    """QGIS finds a header only in the first row, and else calls the fields Field1, Field2 ..."""
+    names = layer.fields().names()
+    rows = [[cell_text(v) for v in row] for row in layers.attribute_rows(layer, range(len(names)))]
+    header = [] if names[:1] == ["Field1"] and rows else [names]
+    return SheetTable(layer.name(), header + rows, set(map(plain_name, settings.column_names())))
 
 
 def _file_tables(path: Path, settings: Settings, report: Report) -> list[Table]:
@@ -116,6 +148,8 @@ def _file_tables(path: Path, settings: Settings, report: Report) -> list[Table]:
         raise InputError(f"This QGIS cannot read {path.name}, or that sheet of it; save it as CSV.")
     if not settings.sheet and len(found[0].dataProvider().subLayers()) > 1:
         raise InputError(f"{path.name} has several sheets or layers; name one with --sheet.")
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        return [_sheet_table(layer, settings) for layer in found]
     return [layers.LayerTable(layer, layer, settings) for layer in found]
 
 
@@ -141,6 +175,8 @@ def open_result(run: Run) -> Shown:
             "temporary layer or a GeoPackage. A shapefile or CSV has no room for them."
         )
     by_id = {str(feature["link_id"]): feature.geometry() for feature in whole.getFeatures()}
+    if not whole.sourceCrs().isValid():
+        raise InputError(f"The {name} has no coordinate system; set it in the layer's properties.")
     run.progress("Reading the result", 0.3)
 
     def read_lines(ids: list[str]) -> Lines:

@@ -29,7 +29,7 @@ from .reading import NetworkLayer, Shown
 from .sinks import Content, Output
 
 #: Formats with no room for the curves, or whose readers would not want them.
-_WITHOUT_CURVES = (".shp", ".csv", ".xlsx", ".ods")
+_WITHOUT_CURVES = (".shp", ".csv", ".xlsx", ".ods", ".tab", ".mif")
 _CONVERTERS = {"real": float, "integer": int, "flag": bool, "text": str}
 
 

@@ -33,6 +33,10 @@ STAMP_FORMATS = [
     "%a, %B %d, %Y %I:%M %p",
     "%Y%m%dT%H%M%S",
     "%Y%m%d%H%M",
+    "%H:%M %d/%m/%Y",
+    "%d/%m/%Y %Hh%M",
+    "%a %b %d %H:%M:%S %Y",
+    "%Y-%m-%d %H:%M:%S EDT",
     "epoch s",
     "epoch ms",
     "excel",
@@ -124,6 +128,13 @@ def test_other_code_pages(tmp_path, scanner):
     [
         ("tt", "656s"),
         ("tt", "10:56"),
+        ("tt", "0 days 00:10:56"),
+        ("tt", "PT10M56S"),
+        ("tt", "10 min 56 s"),
+        ("tt", "６５６"),
+        ("TTMinutes", "10.933333333"),
+        ("travel_time_min_avg", "10.933333333"),
+        ("tt\n,min", "10.933333333"),
         ("tt", "0:10:56"),
         ("tt (ms)", "656000"),
         ("tt_min", "10.933333333"),
@@ -321,3 +332,43 @@ def test_only_our_errors_escape_the_filter_and_period_parsers(text):
     for prefix in "", "x=":
         with suppress(ptt_gis.PttError):
             assert all(period.minutes.any() for period in parse_periods([prefix + text]))
+
+
+@pytest.mark.parametrize(
+    ("header", "times"),
+    [
+        ("time", ["07:00-08:00", "23:45-00:00", "00:30-00:45"]),
+        ("time", [700, 2345, 30]),
+        ("time", [70000, 234500, 3000]),
+        ("hour", [7, 23, 0]),
+    ],
+)
+def test_intervals_and_bare_numbers_as_times_of_day(tmp_path, scanner, header, times):
+    text = f"link,date,{header},tt\n" + "".join(f"a,2026-03-09,{time},5\n" for time in times)
+    table = analysed(tmp_path, text, periods="hourly", timezone="Europe/London").table
+    assert table.query("n > 0")["period"].tolist() == ["h00", "h07", "h23"]
+
+
+def test_what_a_file_says_of_itself_is_heeded(tmp_path, scanner):
+    assert (
+        row(analysed(tmp_path, "link,Travel time (hh:mm)\n" + "a,1:30\n" * 4), "a")["p50"] == 5400
+    )
+    wide = "timestamp,101 (min),102 (min)\n" + "2026-03-09 07:00,2,3\n" * 4
+    assert row(analysed(tmp_path, wide), "102")["p50"] == 180
+    both_ways = analysed(tmp_path, "link,direction,tt\na,NB,5\na,SB,9\n")
+    assert "--link-column link,direction" in str(both_ways.report)
+    with pytest.raises(ptt_gis.InputError, match="year first"):
+        analysed(
+            tmp_path,
+            "link,timestamp,tt\n" + "".join(f"a,26/03/{d} 07:00,5\n" for d in range(10, 15)),
+        )
+    with pytest.raises(ptt_gis.InputError, match="no link id in 9 rows"):
+        analysed(tmp_path, "link,tt\na,5\n" + ",5\n" * 9)
+
+
+def test_daily_files_share_their_links_and_their_date_order(tmp_path, scanner):
+    for link, day in (101, 9), (101, 13), (102, 9):
+        path = tmp_path / f"link_{link}_2026-03-{day:02}.csv"
+        path.write_text(f"timestamp,tt\n{day:02}/03/2026 07:00,5\n")
+    result = ptt_gis.analyze(tmp_path, periods="all")
+    assert (result.table["n"].tolist(), result.report.first_date) == ([2, 1], "2026-03-09")

@@ -15,6 +15,7 @@ from dataclasses import fields
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyogrio
 import pytest
 import shapely
 
@@ -143,8 +144,10 @@ def test_it_loads_without_scipy_and_offers_every_option(qgis, inputs):
     assert "\n" not in answer["error"].strip()
 
 
-def test_layer_and_file_give_the_librarys_numbers(qgis, inputs):
-    as_layer = {"NETWORK": inputs["NETWORK"], "OBSERVATIONS": inputs["OBSERVATIONS_FILE"]}
+def test_layer_and_file_give_the_librarys_numbers(qgis, inputs, tmp_path):
+    table = pd.read_csv(inputs["OBSERVATIONS_FILE"], dtype={"link_id": str})
+    pyogrio.write_dataframe(table, tmp_path / "in.gpkg")
+    as_layer = {"NETWORK": inputs["NETWORK"], "OBSERVATIONS": tmp_path / "in.gpkg"}
     options = {
         "METHOD": "lmnpt",
         "PERIODS": "am\nx=Sat 8-12",
@@ -332,11 +335,16 @@ def test_outputs_keep_other_layers_and_inputs(qgis, inputs, tmp_path):
 
 def test_bad_input_gives_one_clear_line(qgis, inputs, tmp_path):
     (tmp_path / "other.csv").write_text("link_id,travel_time\nzz,5\n")
+    (tmp_path / "marks.csv").write_text("link_id;travel_time\n7;986\n7;1.142\n")
     cases = {
         "one of the two": [RELIABILITY, {"NETWORK": inputs["NETWORK"]}],
         "'zz'": [RELIABILITY, inputs | {"OBSERVATIONS_FILE": tmp_path / "other.csv"}],
         "There is no file": [RELIABILITY, inputs | {"OBSERVATIONS_FILE": tmp_path / "none.csv"}],
         "no column 'x'": [RELIABILITY, inputs | {"LINK_FIELD": "x"}],
+        "--decimal": [
+            RELIABILITY,
+            {"NETWORK": inputs["NETWORK"], "OBSERVATIONS": tmp_path / "marks.csv"},
+        ],
         "no time zone": [RELIABILITY, inputs | {"TIMEZONE": "Mars"}],
         "holds no percentile curves": ["ptt:web_map", {"INPUT": inputs["NETWORK"]}],
         "no period 'noon'": [
@@ -352,7 +360,7 @@ def test_bad_input_gives_one_clear_line(qgis, inputs, tmp_path):
 def test_exports_bring_their_own_network_and_workbooks_go_through_qgis(qgis, inputs, tmp_path):
     export = npmrds_export(tmp_path)
     table = readings(["0042", "7"], days=3)
-    table.to_excel(tmp_path / "in.xlsx", index=False)
+    table.to_excel(tmp_path / "in.xlsx", index=False, startrow=2)
     here = table.assign(link_id=table["link_id"].map({"0042": "7F", "7": "7T"}))
     here.rename(columns={"link_id": "link_dir"}).to_csv(tmp_path / "here.csv", sep=";", decimal=",")
     files = tmp_path / "in.xlsx", tmp_path / "here.csv"

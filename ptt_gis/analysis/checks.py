@@ -37,6 +37,7 @@ def check_plausibility(outcome: Outcome, observed_free_flow: Floats) -> None:
     speed = 3.6 * _typical(observed_speed)
     if speed < SLOWEST or speed > FASTEST:
         likely = "minutes were read as seconds" if speed > FASTEST else "a unit is wrong"
+        likely = "a workbook's durations came as days" if speed > 1000 * FASTEST else likely
         report.warn(
             f"Travel times and lengths imply a typical speed of {speed:,.1f} km/h, so probably "
             f"{likely}; check --unit and --length-unit."
@@ -46,6 +47,11 @@ def check_plausibility(outcome: Outcome, observed_free_flow: Floats) -> None:
         report.warn(
             f"The network's free-flow speeds are typically {ratio:.2f} times the observed off-peak "
             "ones; check --free-flow-speed-unit and --length-unit."
+        )
+    if absurd := np.count_nonzero(outcome.columns["p50"] > 100 * outcome.columns["free_flow"]):
+        report.warn(
+            f"The median is over 100 times free flow in {counted(absurd, 'link-period')}; "
+            "check for mixed units, or thousands marks that were read as decimals."
         )
     if not len(outcome.curves):
         report.warn(

@@ -106,7 +106,7 @@ class Matched:
         if (rows := int(self._counts[unmatched].sum())) > 0.1 * self._counts.sum():
             report.warn(
                 f"{counted(rows, 'observation')} ({rows / self._counts.sum():.0%}) are on links "
-                "that the network lacks; check that both are of the same area and version."
+                "that the network lacks; unless you chose only some, check its area and version."
             )
         self._leave_out("link not in the network", unmatched)
         padded = [

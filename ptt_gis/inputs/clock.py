@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import timezone
+from functools import cached_property
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from .tables import Batch, Stamps, Table, Text, distinct_values
 from .timestamps import DAY, DateOrderNeededError, find_date_order, parse_stamps
 from .zones import autumn_overlap, find_zone, local_time, universal_time
 
-_MIDNIGHT = re.compile(r"[ T]00:00(:00(\.0+)?)?$")
+_MIDNIGHT = re.compile(r"[ T](00:00(:00(\.0+)?)?|12:00(:00)? AM)$")
 
 
 class Clock:
@@ -26,6 +27,8 @@ class Clock:
         self, table: Table, columns: Sequence[str], settings: Settings, report: Report
     ) -> None:
         self.columns = columns
+        #: The clocks of the run's other tables, whose dates may settle the order of day and month.
+        self.others: Sequence[Clock] = ()
         self.has_time_of_day, self.only_midnight = False, True
         self._table, self._report = table, report
         self._given_order = settings.date_order
@@ -67,8 +70,26 @@ class Clock:
             return typed
         text = batch.text(self.columns[0])
         for column in self.columns[1:]:
-            text = text.paired(batch.text(column), _join_date_and_time)
+            times = batch.text(column)
+            if any(label.strip().isdecimal() for label in times.labels):
+                times = Text(times.codes, [self._with_colons(label) for label in times.labels])
+            text = text.paired(times, _join_date_and_time)
         return text
+
+    def _with_colons(self, time: str) -> str:
+        """Write 7, 700 or 70000 as a time. The longest in the column tells which kind they are."""
+        if not time.strip().isdecimal():
+            return time
+        digits = time.strip().zfill(self._time_digits)
+        return ":".join(digits[i : i + 2] for i in range(0, len(digits), 2)) + ":00" * (
+            len(digits) < 3
+        )
+
+    @cached_property
+    def _time_digits(self) -> int:
+        batches = distinct_values(self._table, self.columns[-1])
+        longest = max(len(x) for labels in batches for x in map(str.strip, labels) if x.isdecimal())
+        return longest + longest % 2
 
     def _stamps(self, text: Stamps | Text) -> tuple[Stamps, Array | slice]:
         if isinstance(text, Stamps):
@@ -77,15 +98,18 @@ class Clock:
         try:
             stamps = parse_stamps(text.labels, self._given_order or self._found_order)
         except DateOrderNeededError:
-            self._found_order = find_date_order(
-                distinct_values(self._table, self.columns[0]), where
-            )
+            self._found_order = find_date_order(self._all_dates(), where)
             first = "day" if self._found_order == "dmy" else "month"
             self._report.assume(f"Dates have the {first} first.")
             stamps = parse_stamps(text.labels, self._found_order)
         if self._found_order and np.isnan(stamps.clock).any():
             find_date_order([text.labels], where, known=self._found_order)
         return stamps, text.codes
+
+    def _all_dates(self) -> Iterator[list[str]]:
+        """Read this table's dates, and then those of the run's other tables."""
+        for clock in (self, *(other for other in self.others if other is not self)):
+            yield from distinct_values(clock._table, clock.columns[0])
 
     def _explain(self, stamps: Stamps) -> None:
         offsets = (

@@ -33,7 +33,7 @@ COMMON_NAMES = {
     "from_node_column": ("fromnode fromnodeid startnode startnodeid anode", "u source"),
     "to_node_column": ("tonode tonodeid endnode endnodeid bnode", "v target"),
     "date": ("date",),
-    "time": ("time timeofday",),
+    "time": ("time timeofday", "hour"),
 }
 _ALL_COMMON = {name for groups in COMMON_NAMES.values() for g in groups for name in g.split()}
 
@@ -53,6 +53,9 @@ def lookup(name: str, columns: Sequence[str]) -> str | None:
     if name in columns:
         return name
     alike = [column for column in columns if plain_name(column) == plain_name(name)]
+    alike = alike or [
+        c for c in columns if split_unit(c)[1] and split_unit(c)[0] == plain_name(name) != ""
+    ]
     return alike[0] if len(alike) == 1 else None
 
 
@@ -75,12 +78,16 @@ def named_columns(names: str, option: str, columns: Sequence[str], where: str) -
 
 def candidates(role: str, columns: Sequence[str]) -> list[str]:
     """Return the columns whose names best suggest a role."""
-    bare = {column: split_unit(re.sub(r" \(\d+\)$", "", column))[0] for column in columns}
+    bare = {column: _bare(re.sub(r" \(\d+\)$", "", column)) for column in columns}
     for group in COMMON_NAMES[role]:
         found = [column for column in columns if bare[column] in group.split()]
         if found:
             return found
     return []
+
+
+def _bare(column: str) -> str:
+    return split_unit(column)[0] or plain_name(column)
 
 
 def recognised_column(

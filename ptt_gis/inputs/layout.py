@@ -14,6 +14,7 @@ from ..errors import InputError
 from .blocks import LONGEST_ROW_BYTES
 from .columns import is_common_name, plain_name
 from .tables import distinct_names
+from .units import split_unit
 
 SEPARATORS = ",;\t|"
 MOST_COLUMNS = 100_000
@@ -62,7 +63,11 @@ def find_layout(start: bytes, name: str, expected: Iterable[str] = ()) -> Layout
     for separator in SEPARATORS:
         rows = list(islice(parse_rows(text, separator), _SAMPLE_ROWS))
         position, score = find_header([fields for fields, _ in rows], names)
-        guesses.append((score, separator, *rows[position]))
+        header, last_line = rows[position]
+        for below, line in rows[position + 1 : position + 2]:
+            if named := with_units(header, below):
+                header, last_line = named, line
+        guesses.append((score, separator, header, last_line))
     _, separator, header, header_lines = max(guesses, key=lambda guess: guess[0])
     check_header(header, name)
     return Layout(separator, distinct_names(header), header_lines, f'{separator} "' in text)
@@ -87,6 +92,17 @@ def find_header(rows: Sequence[Sequence[str]], expected: set[str]) -> tuple[int,
 
     position = max(range(len(rows)), key=score)
     return position, (score(position)[0], width > 1, rows_of_width / widths.total(), width)
+
+
+def with_units(header: Sequence[str], below: Sequence[str]) -> list[str] | None:
+    """Join a header with the row below it, if that row holds nothing but units."""
+    cells = [cell.strip(" ()[]") for cell in below]
+    is_unit = [
+        bool(cell) and split_unit(f"x {cell}")[1] is not None and len(cell) < 12 for cell in cells
+    ]
+    if len(cells) != len(header) or not any(is_unit) or any(map(str.isdigit, "".join(cells))):
+        return None
+    return [f"{a} ({b})" if unit else a for a, b, unit in zip(header, cells, is_unit, strict=True)]
 
 
 def check_header(header: Sequence[str], name: str) -> None:

@@ -11,6 +11,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..settings import SECONDS_PER, UNIT_NAMES
 from .tables import Cells, Durations, Stamps, Table, Text, distinct_values
+from .units import split_unit
 
 UNREADABLE = math.inf
 EMPTY_WORDS = frozenset(
@@ -21,6 +22,10 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([, '’\u00a0\u202f\u2009]\d{3})+(\.\d*)?", re.ASCII)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _SWAP_MARKS = str.maketrans(".,", ",.")
+_AS_ASCII = str.maketrans("−０１２３４５６７８９．", "-0123456789.")
+_IN_WORDS = re.compile(
+    r"(?:PT)?(?:(\d+) ?h)? ?(?:(\d+) ?m(?:in)?)? ?(?:(\d+(?:\.\d+)?) ?s(?:ec)?)?", re.I | re.A
+)
 _WITH_UNIT = re.compile(r"(.*\d)\s*([a-zA-Z]+)")
 _CLOCK = re.compile(r"(?:(\d{1,6}):)?(\d{1,6}):([0-5]\d(?:[.,]\d+)?)", re.ASCII)
 
@@ -31,7 +36,7 @@ def parse_number(text: str, comma: bool = False) -> float:
     >>> parse_number("1,234.5"), parse_number("1.234,5", comma=True), parse_number("12,5")
     (1234.5, 1234.5, inf)
     """
-    text = text.strip().replace("\u2212", "-")
+    text = text.strip().translate(_AS_ASCII)
     if text.lower() in EMPTY_WORDS:
         return math.nan
     if comma:
@@ -50,7 +55,10 @@ def parse_duration(text: str, seconds_per_unit: float, comma: bool = False) -> f
     number = parse_number(text, comma)
     if number != UNREADABLE:
         return number * seconds_per_unit
-    if clock := _CLOCK.fullmatch(text.strip()):
+    text = text.strip().removeprefix("0 days ")
+    if (words := _IN_WORDS.fullmatch(text)) and (words[3] or words[1] or text.startswith("PT")):
+        return 3600 * float(words[1] or 0) + 60 * float(words[2] or 0) + float(words[3] or 0)
+    if clock := _CLOCK.fullmatch(text):
         return int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
     if with_unit := _WITH_UNIT.fullmatch(text.strip()):
         unit = UNIT_NAMES.get(with_unit[2].lower(), "")
@@ -116,6 +124,8 @@ class NumberColumn:
         """Return the cells as durations."""
         if isinstance(cells, Text):
             comma = self._comma_for(cells)
+            if split_unit(self.name)[1] == "h:mm":
+                cells = Text(cells.codes, [x + ":00" * (x.count(":") == 1) for x in cells.labels])
             return cells.convert(lambda text: parse_duration(text, seconds_per_unit, comma), float)
         if isinstance(cells, Stamps):
             raise TypeError(f"Column {self.name!r} was read as times.")

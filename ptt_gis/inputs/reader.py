@@ -34,6 +34,9 @@ class Reader:
             raise InputError("No observations were given; name at least one file or table.")
         self._report = report
         self._sources = [Source(table, settings, report, lengths_known) for table in tables]
+        clocks = [source.clock for source in self._sources if source.clock]
+        for clock in clocks:
+            clock.others = clocks
         self.link_columns = self._sources[0].schema.link
         self.has_timestamps = self._agreed("timestamps", lambda schema: bool(schema.timestamp))
         self.gives_speeds = self._agreed("speeds", lambda s: s.is_speed and s.length is None)
@@ -125,7 +128,7 @@ class Reader:
         link = self._link_codes(batch, schema)
         if link.min() < 0:
             drop("totals row", link == TOTALS_ROW)
-            drop("no link id", link < 0)
+            drop("no link id", link < 0, np.empty(0))
         for test, column in source.filters:
             drop(f"not {test.text}", ~test.passes(batch.cells[column.name], column))
         clock = None
@@ -168,4 +171,8 @@ class Reader:
 def _examples(cells: Cells, rows: Bools) -> list[str]:
     if isinstance(cells, Text):
         return [cells.labels[code] for code in dict.fromkeys(cells.codes[rows][:1000].tolist())]
-    return [f"{value:g}" for value in cells[rows][:9]] if isinstance(cells, np.ndarray) else []
+    return (
+        [f"{value:g}" for value in cells[rows][:9]]
+        if isinstance(cells, np.ndarray) and len(cells)
+        else []
+    )

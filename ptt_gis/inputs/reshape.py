@@ -17,12 +17,14 @@ from .ids import TOTALS, cell_text, id_text, unpadded
 from .numbers import UNREADABLE, parse_duration
 from .report import Report
 from .tables import Batch, Cells, Durations, Role, Stamps, Table, Text, distinct_values
+from .units import split_unit
 
 #: The name of the link column that these tables are given.
 LINK = "link"
 _LIKE_AN_ID = re.compile(r"(?i:\bid|_id|code|link|seg|tmc|sensor|detector|station|route)|Id$|ID$")
 _FILE_SUFFIXES = re.compile(r"(\.(csv|tsv|txt|gz|parquet|xlsx?))+$", re.IGNORECASE)
 _UNNAMED = re.compile(r"column \d+|Unnamed: \d+")
+_DATE = re.compile(r"(?<=\d)[-_ ]20\d\d[-_]?[01]\d([-_]?[0-3]\d)?$|[-_ ]20\d\d-[01]\d(-[0-3]\d)?")
 _TIME_ROLES = ("timestamp_column", "date", "time")
 
 
@@ -90,7 +92,10 @@ def ids_in_file_names(names: Sequence[str], known_ids: Collection[str]) -> list[
     >>> ids_in_file_names(["data158324.csv", "data158355.csv.gz"], ())
     ['158324', '158355']
     """
-    words = [re.findall(r"\d+|[^\W\d_]+|.", _FILE_SUFFIXES.sub("", name)) for name in names]
+    words = [
+        re.findall(r"\d+|[^\W\d_]+|.", _DATE.sub("", _FILE_SUFFIXES.sub("", name)))
+        for name in names
+    ]
     start = _shared_length(words)
     end = _shared_length([each[start:][::-1] for each in words])
     ids = []
@@ -142,7 +147,12 @@ class WideTable:
             and not TOTALS.fullmatch(column)
             and not _UNNAMED.fullmatch(column)
         ]
-        self._value = "speed" if settings.unit in METRES_PER_SECOND else "travel time"
+        # Headers such as "101 (min)" all end in the table's unit.
+        ends = {re.sub(r"^.*?( ?[(\[][^()]*[)\]])?$", r"\1", column) for column in self._links}
+        ending = ends.pop() if len(ends) == 1 and split_unit(f"x{min(ends)}")[1] else ""
+        self._ids = [column.removesuffix(ending) for column in self._links]
+        unit = settings.unit or split_unit(f"x{ending}")[1]
+        self._value = ("speed" if unit in METRES_PER_SECOND else "travel time") + ending
         self._shown = {"timestamp" if name in timed else name: name for name in self._stamps}
         self.columns = [LINK, *self._shown, self._value]
 
@@ -154,7 +164,7 @@ class WideTable:
         for batch in self._table.batches({**stamps, **values}):
             count = len(self._links)
             cells = {name: _tiled(batch.cells[own], count) for name, own in shown.items()}
-            cells[LINK] = Text(np.arange(count, dtype=np.int32).repeat(batch.size), self._links)
+            cells[LINK] = Text(np.arange(count, dtype=np.int32).repeat(batch.size), self._ids)
             cells[self._value] = _stacked([batch.cells[name] for name in self._links])
             yield replace(batch, cells=cells, size=batch.size * count)
 

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from itertools import islice
 
 from ..errors import InputError, OptionError, some_of
 from ..settings import METRES_PER, METRES_PER_SECOND, SECONDS_PER, Settings
-from .columns import candidates, named_column, named_columns, recognised_column
+from .columns import candidates, lookup, named_column, named_columns, recognised_column
 from .report import Report
 from .reshape import OneLinkTable, WideTable
 from .tables import Table, distinct_values
@@ -37,6 +38,7 @@ class Schema:
 def find_schema(table: Table, settings: Settings, report: Report, *, lengths_known: bool) -> Schema:
     """Work out a table's schema, and record what was assumed."""
     link = _link_columns(table, settings, report)
+    _warn_of_directions(table, link, settings, report)
     if leaving := _exit_column(table, settings, report):
         entering = _timestamp_columns(table, settings, report, taken=[*link, leaving])
         if not entering:
@@ -69,6 +71,20 @@ def _link_columns(table: Table, settings: Settings, report: Report) -> list[str]
     if not isinstance(table, OneLinkTable | WideTable):
         report.assume(f"Link ids are in {column!r}.")
     return [column]
+
+
+def _warn_of_directions(table: Table, link: list[str], settings: Settings, report: Report) -> None:
+    """Look at the first rows for ids that stand for both directions of a road."""
+    column = lookup("direction", table.columns) or lookup("dir", table.columns)
+    if column is None or column in link or len(link) > 1 or column in " ".join(settings.where):
+        return
+    for batch in islice(table.batches({link[0]: "text", column: "text"}), 1):
+        ids = batch.text(link[0])
+        if len(ids.paired(batch.text(column), max).labels) > len(set(ids.codes.tolist())):
+            report.warn(
+                f"Links have several values of {column!r}, which are pooled; "
+                f"to keep them apart, give --link-column {link[0]},{column}."
+            )
 
 
 def _exit_column(table: Table, settings: Settings, report: Report) -> str | None:

@@ -91,8 +91,8 @@ class Tally:
         if 2 * sum(report.dropped[reason] for reason in self.faults) > report.rows_read:
             raise InputError(
                 f"Most of the {report.rows_read:,} rows of {shown} are unusable: "
-                f"{'; '.join(faults)}. Check that --timestamp-column and "
-                "--travel-time-column name the right columns."
+                f"{'; '.join(faults)}. Check the column options, and that each row has an id, a "
+                "time such as 2026-03-02 07:15 and a travel time such as 86 or 1:26."
             )
         for fault in faults:
             report.warn(f"Dropped: {fault}.")

@@ -30,13 +30,22 @@ _DATES = (
     r"(?P<name>[A-Z]{3,9})[-. ]+(?P<day>99?)(?:ST|ND|RD|TH)?[-, ]+(?P<year>9999)",
 )
 _SECONDS = r"(?P<sec>99)(?:[.,](?P<fraction>9{1,9})9*)?"
-_TIME = rf"(?:[T_:, ]+(?P<hour>99?)(?:[:.](?P<min>99)(?:[:.]{_SECONDS})?)?\s?(?P<half>[AP]\.?M\.?)?"
-_ZONE = r" ?(?P<utc>Z|UTC|GMT)?(?:(?P<sign>[+-])(?P<east_h>99?)(?::?(?P<east_min>99))?)?)?"
+_TIME = (
+    rf"(?:[T_:, ]+(?P<hour>99?)(?:[:.H](?P<min>99)(?:[:.]{_SECONDS})?)?\s?(?P<half>[AP]\.?M\.?)?"
+)
+_OFFSET = r"(?P<sign>[+-])(?P<east_h>99?)(?::?(?P<east_min>99))?"
+# An abbreviation such as CST names several zones, so it is passed over.
+_ZONE = rf" ?(?P<utc>Z|UTC|GMT)?(?:{_OFFSET})?(?: [A-Z]{{2,3}}T)?)?"
 _COMPACT = (
     rf"(?P<year>9999)(?P<month>99)(?P<day>99)(?:[T_ ]?(?P<hour>99):?(?P<min>99)(?::?{_SECONDS})?"
 )
 _PATTERNS = [re.compile(_WEEKDAY + date + _TIME + _ZONE) for date in _DATES]
 _PATTERNS.append(re.compile(_COMPACT + _ZONE))
+_CLOCK = rf"(?P<hour>99?):(?P<min>99)(?::{_SECONDS})?"
+_PATTERNS += [re.compile(f"{_CLOCK},? {date}") for date in _DATES]
+_PATTERNS.append(
+    re.compile(_WEEKDAY + rf"(?P<name>[A-Z]{{3}}) +(?P<day>99?) {_CLOCK} (?P<year>9999)")
+)
 _NUMBER = re.compile(r"(9+)(?:[.,]9+)?")
 #: Ticks a second, by the number of digits that an epoch time of our era has.
 _EPOCH_TICKS = {9: 1, 10: 1, 13: 1e3, 16: 1e6, 19: 1e9}
@@ -91,6 +100,15 @@ def find_date_order(batches: Iterable[Sequence[str]], where: str, known: str = "
             if match and match.groupdict().get("first"):
                 fields = _Fields(match, characters)
                 first, second, example = fields["first"], fields["second"], labels[rows[0]]
+                if (
+                    not known
+                    and len(set(fields["year"]) - {0}) > max(2, len(set(first)))
+                    and len(fields.shape["year"]) == 2
+                ):
+                    raise InputError(
+                        f"{where}: dates such as {example!r} may have the year first; "
+                        "give --date-order ymd, dmy or mdy."
+                    )
                 for order, day, month in ("dmy", first, second), ("mdy", second, first):
                     for row in rows[(day > 12) & (day <= 31) & (month <= 12)][:1]:
                         proof[order] = repr(labels[row])
@@ -179,5 +197,10 @@ def _time_of_day(fields: _Fields) -> Floats:
 def _offset(fields: _Fields) -> Floats | float:
     if "sign" not in fields.shape:
         return 0.0 if "utc" in fields.shape else np.nan
-    sign = -1.0 if fields.shape["sign"] == "-" else 1.0
-    return (fields["east_h"] * 3600 + fields["east_min"] * 60) * sign
+    seconds = fields["east_h"] * 3600.0 + fields["east_min"] * 60
+    if fields.shape["sign"] == "+":
+        return seconds
+    # In 07:00-07:15, what follows the dash ends an interval: it keeps just ahead of the clock.
+    ahead = (seconds - _time_of_day(fields)) % DAY
+    is_interval = not {"sec", "utc"} & set(fields.shape) and ((ahead > 0) & (ahead <= 7200)).all()
+    return np.nan if is_interval else -seconds

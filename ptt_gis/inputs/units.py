@@ -25,16 +25,26 @@ def split_unit(header: str) -> tuple[str, str | None]:
     >>> split_unit("min_travel_time")
     ('mintraveltime', None)
     """
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header).casefold()
+    spaced = re.sub(
+        r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", header
+    ).casefold()
     text = " ".join(re.findall(r"[^\W_]+", spaced))
     for unit, pattern in _SPEED_UNIT.items():
         if pattern.search(text):
             return pattern.sub("", text).replace(" ", ""), unit
+    if clock := re.search(r" (h?h mm ss|mm ss|h?h mm)$", text):
+        return text[: clock.start()].replace(" ", ""), clock[1].replace(" ", ":").replace("hh", "h")
+    # A unit may also stand before a word such as "avg", but "min" in front means the least.
+    text = re.sub(r"(?<=\w) (\w+) (avg|mean|median|average)$", _unit_last, text)
     *words, last = text.split() or [""]
     found = "ms" if last in _MILLISECONDS else UNIT_NAMES.get(last)
-    if found in (None, "point", "comma"):
+    if found in (None, "point", "comma") or (found == "days" and last == "day"):
         return text.replace(" ", ""), None
     return "".join(words).removesuffix("in"), found
+
+
+def _unit_last(match: re.Match[str]) -> str:
+    return f" {match[1]}" if match[1] in UNIT_NAMES else match[0]
 
 
 def unit_of(

@@ -1,8 +1,7 @@
-"""Sheets of a workbook as tables. Imported only where python-calamine is installed."""
+"""Read workbooks. Imported only where python-calamine is installed."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from pathlib import Path
 
@@ -12,31 +11,8 @@ from ..errors import InputError, one_line, some_of
 from ..settings import Settings
 from .columns import is_common_name, named_columns, plain_name
 from .ids import cell_text
-from .layout import check_header, find_header
 from .report import Report
-from .tables import Batch, Role, Text, distinct_names
-
-_BATCH_ROWS = 2**17
-
-
-class SheetTable:
-    """One sheet, with its cells as text."""
-
-    expects_decimal_comma = False
-
-    def __init__(self, name: str, rows: list[list[str]], expected: set[str]) -> None:
-        position, _ = find_header(rows[:100], expected)
-        check_header(rows[position], name)
-        self.name, self.columns = name, distinct_names(rows[position])
-        self._rows = [row for row in rows[position + 1 :] if any(row)]
-
-    def batches(self, roles: Mapping[str, Role]) -> Iterator[Batch]:
-        """Read the given columns."""
-        for start in range(0, len(self._rows), _BATCH_ROWS):
-            rows = self._rows[start : start + _BATCH_ROWS]
-            positions = {name: self.columns.index(name) for name in roles}
-            cells = {name: Text.of([row[i] for row in rows]) for name, i in positions.items()}
-            yield Batch(cells, len(rows), (start + len(rows)) / len(self._rows))
+from .sheets import SheetTable
 
 
 def open_sheets(path: Path, settings: Settings, report: Report) -> list[SheetTable]:
