@@ -28,29 +28,34 @@ class Adjacency:
             earth_centred(p).tolist() for p in (self.starts, self.ends)
         )
 
+        self._onward: dict[int, list[tuple[int, float]]] = {}
+        self._reverses: dict[int, list[int]] = {}
+
     def turn(self, link: int, onto: int) -> float:
         """Return the change of direction in degrees, from 0 to 180; 0 without geometry."""
         change = abs((self._leaving[onto] - self._arriving[link] + 180) % 360 - 180)
         return 0.0 if math.isnan(change) else change
 
-    def following(self, link: int) -> list[int]:
-        """Return the links that a driver can go on to without turning back."""
-        onward = [
-            other
-            for other in self._touching[link]
-            if other != link and self.turn(link, other) <= U_TURN and not self._swapped(link, other)
-        ]
-        if self.uses_nodes or len(onward) < 2:
-            return onward
-        # A tolerance must not let a link jump over a very short one that it touches.
-        end = self._end_xyz[link]
-        return [
-            other for other in onward if math.dist(end, self._start_xyz[other]) < 0.01
-        ] or onward
+    def following(self, link: int) -> list[tuple[int, float]]:
+        """Return the links that a driver can go on to without turning back, and the turns."""
+        if link not in self._onward:
+            barred = (link, *self.reverses(link))
+            turns = ((other, self.turn(link, other)) for other in self._touching[link])
+            onward = [each for each in turns if each[1] <= U_TURN and each[0] not in barred]
+            if not self.uses_nodes and len(onward) > 1:
+                # A tolerance must not let a link jump over a very short one that it touches.
+                end, starts = self._end_xyz[link], self._start_xyz
+                onward = [
+                    each for each in onward if math.dist(end, starts[each[0]]) < 0.01
+                ] or onward
+            self._onward[link] = onward
+        return self._onward[link]
 
     def reverses(self, link: int) -> list[int]:
         """Return the links that run between the same two places the other way."""
-        return [other for other in self._touching[link] if self._swapped(link, other)]
+        if link not in self._reverses:
+            self._reverses[link] = [o for o in self._touching[link] if self._swapped(link, o)]
+        return self._reverses[link]
 
     def _swapped(self, link: int, other: int) -> bool:
         if other == link:

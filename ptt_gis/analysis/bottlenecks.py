@@ -116,10 +116,15 @@ class Finder:
         weight = np.full(len(volume), 1 / 60)
         if self._unit == PER_HOUR:
             weight = np.where(np.isnan(volume), np.nanmedian(volume), volume) / 24 / 3600
-        self._scores = np.where(self._judged, np.maximum(delay, 0), 0) * weight[:, None]
+        scores = np.where(self._judged, np.maximum(delay, 0), 0) * weight[:, None]
+        # Plain lists: a stretch has a few links, and numpy is slow on so few.
+        self._scores: list[list[float]] = scores.T.tolist()
+        self._lengths: list[float] = outcome.links.metres.tolist()
         # The whole week is a blend of the other periods, and says nothing about when.
         parts = [i for i, period in enumerate(outcome.periods) if not period.minutes.all()]
         self._parts = parts or list(range(len(outcome.periods)))
+        names = ("free_flow", "p50", "p95", "p95_low", "p95_high")
+        self._times = np.stack([outcome.grid(name) for name in names], axis=2)
         self._chains: dict[int, list[list[int]]] = {}
 
     def ranked(self, period: int | None, most: int | None = None) -> list[Stretch]:
@@ -156,43 +161,40 @@ class Finder:
 
     def _long_enough(self, chain: list[int]) -> bool:
         """An unknown length does not count against a stretch."""
-        return (
-            bool(chain)
-            and not self._outcome.links.metres[chain].sum() < self._thresholds.min_length
-        )
+        metres = sum(map(self._lengths.__getitem__, chain))
+        return bool(chain) and not metres < self._thresholds.min_length
 
     def _trimmed(self, chain: list[int], period: int) -> list[int]:
-        bad = np.flatnonzero(self._unreliable[chain, period])
-        return chain[bad[0] : bad[-1] + 1] if len(bad) else []
+        bad = [place for place, link in enumerate(chain) if self._unreliable[link, period]]
+        return chain[bad[0] : bad[-1] + 1] if bad else []
 
     def _entry(self, chain: list[int], period: int) -> tuple[float, str, int, list[int]]:
-        score = float(self._scores[chain, period].sum())
-        return -score, self._outcome.links.ids[chain[-1]], period, chain
+        return -self._score(chain, period), self._outcome.links.ids[chain[-1]], period, chain
+
+    def _score(self, chain: list[int], period: int) -> float:
+        return sum(map(self._scores[period].__getitem__, chain))
 
     def _describe(self, chain: list[int], period: int, rank: int) -> Stretch:
         outcome, links = self._outcome, self._outcome.links
         judged = [link for link in chain if self._judged[link, period]]
-        free_flow, p50, p95, low, high = (
-            float(outcome.grid(name)[judged, period].sum())
-            for name in ("free_flow", "p50", "p95", "p95_low", "p95_high")
-        )
-        scores = self._scores[chain].sum(axis=0)
+        free_flow, p50, p95, low, high = self._times[judged, period].sum(axis=0).tolist()
+        scores = [self._score(chain, each) for each in range(len(outcome.periods))]
         return Stretch(
             rank=rank,
             name=self._name(chain),
             kind=_kind(p50 / free_flow, p95 / p50, self._thresholds.kind_ratio),
-            score=float(scores[period]),
+            score=scores[period],
             score_unit=self._unit,
             period=outcome.periods[period].name,
             worst_period=outcome.periods[max(self._parts, key=scores.__getitem__)].name,
-            length_m=float(links.metres[chain].sum()),
+            length_m=sum(self._lengths[link] for link in chain),
             usual_delay=p50 - free_flow,
             p95_delay=p95 - free_flow,
             p95_delay_low=low - free_flow,
             p95_delay_high=high - free_flow,
             planning_time_index=p95 / free_flow,
             n=int(outcome.grid("n")[judged, period].min()),
-            warning=CRAWL if links.metres[judged].sum() / p95 < WALKING_PACE else None,
+            warning=CRAWL if sum(self._lengths[i] for i in judged) / p95 < WALKING_PACE else None,
             links=[links.ids[link] for link in chain],
             head_link=links.ids[chain[-1]],
             head_lon=float(self._adjacency.ends[chain[-1], 0]),
@@ -205,7 +207,9 @@ class Finder:
         lengths: Counter[str] = Counter()
         for link in chain:
             if links.names[link]:
-                lengths[links.names[link]] += round(float(np.nan_to_num(links.metres[link], nan=1)))
+                lengths[links.names[link]] += (
+                    round(self._lengths[link]) if self._lengths[link] > 0 else 1
+                )
         main = [name for name, metres in lengths.most_common(2) if 4 * metres >= lengths.total()]
         if not 0 < len("".join(main)) <= 45:
             main = [name for name, _ in lengths.most_common(1)]

@@ -33,29 +33,34 @@ def find_chains(
     links: Links, adjacency: Adjacency, unreliable: Bools, unjudged: Bools, max_gap: float
 ) -> list[list[int]]:
     """Return chains of links in the order of travel. Every unreliable link is in exactly one."""
-    members = np.flatnonzero(unreliable).tolist()
+    members, is_member = np.flatnonzero(unreliable).tolist(), unreliable.tolist()
     gap_lengths = np.where(unjudged, links.metres, np.nan).tolist()
     joins = [
-        join
+        _Join(turn, link, onto, ())
         for link in members
-        for join in _joins_from(link, adjacency, unreliable, gap_lengths, max_gap)
+        for onto, turn in adjacency.following(link)
+        if is_member[onto]
     ]
+    for link in members if unjudged.any() else ():
+        joins += _joins_over_gaps(link, adjacency, is_member, gap_lengths, max_gap)
     ways_on, ways_in = Counter(j.link for j in joins), Counter(j.onto for j in joins)
 
     def same_road(join: _Join) -> bool:
         return links.names[join.link] == links.names[join.onto] != ""
 
     def preference(join: _Join) -> tuple[object, ...]:
-        ids = links.ids[join.link], links.ids[join.onto]
-        return bool(join.through), not same_road(join), round(join.turn, 3), ids
+        ids, turn = links.ids, int(join.turn * 1000 + 0.5)
+        return bool(join.through), not same_road(join), turn, ids[join.link], ids[join.onto]
+
+    def allowed(join: _Join) -> bool:
+        only_way = ways_on[join.link] == ways_in[join.onto] == 1
+        return join.turn <= STRAIGHT_ON or only_way or same_road(join)
 
     chain_of = {link: [link] for link in members}
-    for join in sorted(joins, key=preference):
+    for join in sorted(filter(allowed, joins), key=preference):
         before, after = chain_of[join.link], chain_of[join.onto]
-        only_way = ways_on[join.link] == ways_in[join.onto] == 1
         if (
-            (join.turn <= STRAIGHT_ON or same_road(join) or only_way)
-            and before is not after
+            before is not after
             and (before[-1], after[0]) == (join.link, join.onto)
             and not any(link in chain_of for link in join.through)
         ):
@@ -63,20 +68,24 @@ def find_chains(
     return list({id(chain): chain for chain in chain_of.values()}.values())
 
 
-def _joins_from(
-    link: int, adjacency: Adjacency, unreliable: Bools, gap_lengths: list[float], max_gap: float
+def _joins_over_gaps(
+    link: int,
+    adjacency: Adjacency,
+    unreliable: list[bool],
+    gap_lengths: list[float],
+    max_gap: float,
 ) -> Iterator[_Join]:
     paths: list[tuple[tuple[int, ...], float, float]] = [((), 0.0, 0.0)]
     seen = {link, *adjacency.reverses(link)}
     for through, length, turned in paths:
         last = through[-1] if through else link
-        for onto in adjacency.following(last):
+        for onto, bend in adjacency.following(last):
             if onto in seen:
                 continue
             seen.add(onto)
-            turn = max(turned, adjacency.turn(last, onto))
+            turn = bend if bend > turned else turned
             if unreliable[onto]:
-                yield _Join(turn, link, onto, through)
+                yield from [_Join(turn, link, onto, through)] if through else ()
             elif length + gap_lengths[onto] <= max_gap and len(through) < _MOST_GAP_LINKS:
                 paths.append(((*through, onto), length + gap_lengths[onto], turn))
 

@@ -53,11 +53,18 @@ def link_records(links: Links) -> Iterator[Record]:
     return zip(links.ids, links.names, links.from_nodes, links.to_nodes, *numbers, strict=True)
 
 
-def curve_bytes(outcome: Outcome) -> Iterator[tuple[bytes, bytes]]:
+def curve_bytes(outcome: Outcome) -> Iterator[tuple[memoryview, memoryview]]:
     """Yield each row's curve and sample percentiles; empty for a row without a curve."""
-    curves, samples = outcome.curves.values.astype("<f8", copy=False), outcome.charted.astype("<f4")
-    for curve in outcome.curve_of_row.tolist():
-        yield (curves[curve].tobytes(), samples[curve].tobytes()) if curve >= 0 else (b"", b"")
+    arrays = outcome.curves.values.astype("<f8", copy=False), outcome.charted.astype("<f4")
+    curves, samples = (
+        np.ascontiguousarray(array).reshape(-1).view(np.uint8).data for array in arrays
+    )
+    for index in outcome.curve_of_row.tolist():
+        start, end = max(index, 0), index + 1
+        yield (
+            curves[start * _CURVE_BYTES : end * _CURVE_BYTES],
+            samples[start * _SAMPLE_BYTES : end * _SAMPLE_BYTES],
+        )
 
 
 def result_columns(run: dict[str, Any]) -> list[str]:

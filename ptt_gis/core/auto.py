@@ -134,7 +134,8 @@ def blended_knots(n: Ints, shapes: Floats, percentiles: Floats, peers: Peers) ->
     coefficients = np.einsum("cm,im->ic", _to_coefficients(), moments)
 
     sample = np.log(percentiles)
-    step = evaluate_cubics(coefficients, KNOT_Z) - sample
+    step = evaluate_cubics(coefficients, KNOT_Z)
+    step -= sample
     # A thin sample's tail is often far too long and seldom far too short, so the model may
     # shorten it freely and lengthen it only a little.
     sigma = l2 / _moments_of_powers()[1, 1]
@@ -144,7 +145,7 @@ def blended_knots(n: Ints, shapes: Floats, percentiles: Floats, peers: Peers) ->
     step *= (model_weight(n) / (1 + (tau3 / HALF_WEIGHT_SKEWNESS) ** 2))[:, None]
     blend: Floats = np.add(sample, step, out=sample)
 
-    blend[:, P1 : P99 + 1].sort(axis=1)
+    blend[:, P1 : P99 + 1].sort(axis=1, kind="stable")  # The fastest on nearly sorted rows.
     np.minimum.accumulate(blend[:, P1::-1], axis=1, out=blend[:, P1::-1])
     np.maximum.accumulate(blend[:, P99:], axis=1, out=blend[:, P99:])
     return np.exp(blend, out=blend)

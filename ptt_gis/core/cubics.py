@@ -17,7 +17,11 @@ B1, B2, C1, D1, D2 = 2.25518617, -3.9374025, 1.81379937, -0.19309293, 1.574961
 def evaluate_cubics(coefficients: Floats, z: Floats) -> Floats:
     """Evaluate each row of (a, b, c, d) at every z."""
     a, b, c, d = coefficients.T[:, :, None]
-    values: Floats = a + z * (b + z * (c + z * d))
+    values: Floats = z * d
+    for coefficient in c, b:
+        values += coefficient
+        values *= z
+    values += a
     return values
 
 

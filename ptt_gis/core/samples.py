@@ -74,13 +74,18 @@ class Samples:
         >>> Samples.of([[4, 1, 3, 2], [10, 20]]).quantiles([0.5, 1]).tolist()
         [[2.5, 4.0], [15.0, 20.0]]
         """
-        last = (self.sizes - 1)[:, None]
-        position = last * np.asarray(probabilities, dtype=np.float64)
-        below = position.astype(np.int64)
-        start = self.offsets[:-1, None]
-        low = self.values[start + below]
-        high = self.values[start + np.minimum(below + 1, last)]
-        quantiles: Floats = low + (position - below) * (high - low)
+        position = (self.sizes - 1.0)[:, None] * np.asarray(probabilities, dtype=np.float64)
+        below = position.astype(np.intp)
+        position -= below
+        below += self.offsets[:-1, None]
+        low = self.values.take(below)
+        # At a sample's last value the fraction is 0, so it does not matter what follows it.
+        quantiles: Floats = (
+            self.values[1:].take(below, mode="clip") if len(self.values) > 1 else low.copy()
+        )
+        quantiles -= low
+        quantiles *= position
+        quantiles += low
         return quantiles
 
     def mostly_tied(self) -> Bools:

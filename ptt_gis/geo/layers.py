@@ -20,6 +20,7 @@ from ..errors import DataWarning, one_line
 from .frames import to_frame
 from .roads import Layer
 
+_PLAIN_LINE = b"\x01\x02\x00\x00\x00"  # How the WKB of a two-dimensional line starts.
 _TYPE_NAMES = {0: "Point", 1: "LineString", 3: "Polygon", 5: "MultiLineString"}
 
 
@@ -85,6 +86,8 @@ def _storable(column: pa.ChunkedArray) -> pa.ChunkedArray:
 
 def _of_one_type(geometry: Any) -> tuple[Any, str]:
     """Return WKB of a single type where possible, as QGIS needs to style a layer, and its name."""
+    if {wkb[:5] for wkb in geometry if wkb} == {_PLAIN_LINE}:
+        return geometry, "LineString"
     shapes = shapely.from_wkb(geometry)
     types = shapely.get_type_id(shapes)
     present = set(types[types >= 0].tolist())

@@ -45,6 +45,8 @@ def write_package(path: Path, layers: Mapping[str, tuple[Layer, str]], outcome: 
             options = {"dataset_options": _VERSION, "layer_options": {"DESCRIPTION": words}}
             write_layer(layer, draft, "GPKG", name, **options)
         with geopackage.connect(draft) as database:
+            # A draft is thrown away if anything fails, so it needs no journal.
+            database.execute("PRAGMA journal_mode = OFF")
             others = [name for name in layers if name not in outcome.period_names]
             saved.write_tables(database, outcome, others)
             for name, (_, style) in layers.items():

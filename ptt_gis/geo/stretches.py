@@ -25,16 +25,18 @@ def bottleneck_layer(stretches: Sequence[Stretch], roads: Roads) -> Layer:
     table = typed_table(columns, FIELDS)
     if roads.geometry is None:
         return Layer(table)
-    shapes = [merged_line(roads.geometry[stretch.members]) for stretch in stretches]
-    return Layer(table, np.array(shapes, dtype=object), roads.crs)
+    return Layer(table, merged_lines(roads.geometry, [s.members for s in stretches]), roads.crs)
 
 
-def merged_line(geometries: Array) -> bytes | None:
-    """Join lines in WKB end to end where they meet, keeping their direction."""
-    parts, _ = line_parts(shapely.from_wkb(geometries))
-    merged = (
-        shapely.line_merge(shapely.multilinestrings(parts), directed=True) if len(parts) else None
-    )
-    return (
-        None if merged is None or merged.is_empty else bytes(shapely.to_wkb(merged, flavor="iso"))
-    )
+def merged_lines(geometry: Array, groups: Sequence[Sequence[int]]) -> Array:
+    """Join each group of lines end to end where they meet, keeping their direction. All are WKB."""
+    members = [link for group in groups for link in group]
+    group_of = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
+    parts, owner = line_parts(shapely.from_wkb(geometry[members]))
+    shapes = np.full(len(groups), None, dtype=object)
+    if len(parts):
+        shapely.multilinestrings(parts, indices=group_of[owner], out=shapes)
+    merged = shapely.line_merge(shapes, directed=True)
+    merged[shapely.is_empty(merged)] = None
+    wkb: Array = shapely.to_wkb(merged, flavor="iso")
+    return wkb
