@@ -43,6 +43,7 @@ _SPELLINGS = {
 UNIT_NAMES = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
 
 OBSERVATIONS, NETWORK, SELECTION, ESTIMATION = "Observations", "Network", "Selection", "Estimation"
+ROUTES, COMPARISON = "Routes", "The comparison"
 RESOURCES, TRIAL, THRESHOLDS, MAP = "Resources", "The trial", "Bottlenecks", "The map"
 
 
@@ -302,16 +303,10 @@ class Thresholds:
 
     def __post_init__(self) -> None:
         whole_number("min_n", self.min_n, 0)
-        for name in "threshold", "min_length", "max_gap", "tolerance", "kind_ratio":
-            value = getattr(self, name)
-            least, most = (
-                int(name in ("threshold", "kind_ratio")),
-                1e3 if name == "tolerance" else 1e6,
-            )
-            if not (isinstance(value, Real) and least <= float(value) <= most):
-                raise OptionError(
-                    f"{flag(name)} must be a number from {least} to {most:,.0f}, not {value!r}."
-                )
+        for name, least in ("threshold", 1), ("kind_ratio", 1), ("tolerance", 0):
+            check_range(name, getattr(self, name), least, 1000)
+        for name in "min_length", "max_gap":
+            check_range(name, getattr(self, name), 0, 100_000)
 
 
 @dataclass(frozen=True)
@@ -334,6 +329,67 @@ class MapOptions:
     )
     title: str | None = option(MAP, "Title", "A title in place of the result's own.")
     credit: str | None = option(MAP, "Data credit", "A data credit in place of the result's own.")
+
+
+@dataclass(frozen=True)
+class RouteOptions:
+    """How routes are found and followed."""
+
+    origin: str | None = option(ROUTES, "Origin", "Start of the quickest path: longitude,latitude.")
+    destination: str | None = option(ROUTES, "Destination", "Its end: longitude,latitude.")
+    arrive_by: str = option(
+        ROUTES,
+        "Arrive by",
+        "The time for 'when must I leave?'; Mon-Fri, or as 'Sat 10:00'.",
+        "08:30",
+    )
+    max_gap: float = option(
+        ROUTES,
+        "Longest gap (minutes)",
+        "A reading counts within this many minutes of a trip.",
+        15.0,
+    )
+    min_coverage: float = option(
+        ROUTES, "Least coverage", "Skip a departure if readings cover less than this share.", 0.8
+    )
+
+    def __post_init__(self) -> None:
+        for name in "origin", "destination":
+            object.__setattr__(self, name, _text(getattr(self, name), ",") or None)
+        check_range("max_gap", self.max_gap, 0, 1440)
+        check_range("min_coverage", self.min_coverage, 0.01, 1)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What is compared, and how strictly."""
+
+    before: str | None = option(COMPARISON, "Dates before", "FROM/TO; several with commas.")
+    after: str | None = option(COMPARISON, "Dates after", "FROM/TO; several with commas.")
+    false_discovery_rate: float = option(
+        COMPARISON, "False discovery rate", "The share of flagged changes that may be chance.", 0.05
+    )
+
+    def __post_init__(self) -> None:
+        for name in "before", "after":
+            days = getattr(self, name)
+            object.__setattr__(
+                self, name, _text(days, "/" if isinstance(days, tuple) else ",") or None
+            )
+        check_range("false_discovery_rate", self.false_discovery_rate, 0.001, 0.5)
+
+
+#: The settings that an analysis has no use for.
+NOT_FOR_COMPARE = ("dates", "percentiles")
+NOT_FOR_PM3 = ("periods", "method", "percentiles", "min_observations")
+
+
+def check_range(name: str, value: object, least: float, most: float) -> None:
+    """Refuse an option that is no number within limits."""
+    if not (isinstance(value, Real) and least <= float(value) <= most):
+        raise OptionError(
+            f"{flag(name)} must be a number from {least:g} to {most:g}, not {value!r}."
+        )
 
 
 def pick(kind: type[Options], arguments: Mapping[str, Any]) -> Options:

@@ -7,6 +7,7 @@ from dataclasses import Field, fields
 from typing import Any, TypeVar
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsProcessing,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
@@ -16,6 +17,7 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterPoint,
     QgsProcessingParameterString,
 )
 
@@ -29,6 +31,7 @@ LINES = QgsProcessing.SourceType.TypeVectorLine
 AUTOMATIC = "(automatic)"
 #: In QGIS the network is a layer already.
 _NOT_NEEDED = ("network_layer",)
+_POINTS = ("origin", "destination")
 _FIRST_SCREEN = ("link_column", "timestamp_column", "travel_time_column")
 
 
@@ -125,6 +128,8 @@ def _parameter(option: Field[Any], *, advanced: bool) -> Any:
         parameter = QgsProcessingParameterEnum(
             key, label, choices, False, choices.index(str(default or AUTOMATIC))
         )
+    elif option.name in _POINTS:
+        parameter = QgsProcessingParameterPoint(key, label, optional=True)
     elif option.name == "crs":
         parameter = QgsProcessingParameterCrs(key, label, optional=True)
     elif isinstance(default, bool):
@@ -148,6 +153,10 @@ def _value(run: Run, option: Field[Any]) -> Any:
     if choices := _choices(option):
         choice = choices[run.get("Enum", key)]
         return None if choice == AUTOMATIC else choice
+    if option.name in _POINTS:
+        degrees = QgsCoordinateReferenceSystem("EPSG:4326")
+        point = run.algorithm.parameterAsPoint(run.parameters, key, run.context, degrees)
+        return (point.x(), point.y()) if given else None
     if option.name == "crs":
         crs = run.get("Crs", key)
         return (crs.authid() or crs.toWkt()) if crs.isValid() else None

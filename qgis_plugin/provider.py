@@ -8,13 +8,25 @@ from qgis.PyQt.QtGui import QIcon
 from ptt_gis import __version__
 
 from .algorithms.bottlenecks import Bottlenecks
+from .algorithms.compare import Compare
 from .algorithms.link_reliability import LinkReliability
 from .algorithms.percentile_chart import PercentileChart
+from .algorithms.pm3 import Pm3
+from .algorithms.route_reliability import RouteReliability
 from .algorithms.sample_data import SampleData
 from .algorithms.web_map import WebMap
 from .base import ICON
 
-ALGORITHMS = (SampleData, LinkReliability, Bottlenecks, WebMap, PercentileChart)
+ALGORITHMS = (
+    SampleData,
+    LinkReliability,
+    Bottlenecks,
+    WebMap,
+    PercentileChart,
+    RouteReliability,
+    Compare,
+    Pm3,
+)
 
 
 class Provider(QgsProcessingProvider):

@@ -101,15 +101,20 @@ def open_inputs(run: Run, settings: Settings, report: Report) -> tuple[list[Tabl
     if source is not None:
         opened = Opened([_layer_table(run, source, settings, report)])
     else:
-        paths = observation_paths([file])
-        run.inputs += paths
-        opened = sort_tables((t for p in paths for t in _file_tables(p, settings, report)), report)
+        opened = open_files(run, file, settings, report)
     network = layers.open_source(run, "NETWORK")
     if network is None and (table := included_network(opened, settings, report)):
         network = layers.table_layer(table)
     if network is None:
         raise OptionError("Choose a road network; these observations do not bring one along.")
     return opened.tables, NetworkLayer(network, settings, report, run)
+
+
+def open_files(run: Run, pattern: str, settings: Settings, report: Report) -> Opened:
+    """Open a file of observations, or all that a pattern names."""
+    paths = observation_paths([pattern])
+    run.inputs += paths
+    return sort_tables((t for path in paths for t in _file_tables(path, settings, report)), report)
 
 
 def _layer_table(run: Run, source: Any, settings: Settings, report: Report) -> Table:

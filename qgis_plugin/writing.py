@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import repeat
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, cast
 
 from qgis.core import QgsField, QgsWkbTypes
 
 from ptt_gis.analysis.bottlenecks import FIELDS, SCORE_MEANINGS, Stretch
 from ptt_gis.analysis.carried import CARRIER, carried_texts
+from ptt_gis.analysis.findings import Findings
 from ptt_gis.analysis.matching import Matched
+from ptt_gis.analysis.outcome import Outcome
 from ptt_gis.analysis.reliability import link_reliability
+from ptt_gis.analysis.routes import FIELDS as ROUTE_FIELDS
+from ptt_gis.analysis.routes import Routes
 from ptt_gis.analysis.store import Store
+from ptt_gis.arrays import Array
 from ptt_gis.core.indicators import Indicator
 from ptt_gis.display.fields import attribute_names, shapefile_names
+from ptt_gis.display.legends import findings_style
 from ptt_gis.display.qml import bottleneck_style, result_style
 from ptt_gis.display.words import least_reliable, ranked_bottlenecks
 from ptt_gis.inputs.links import Network
@@ -44,44 +50,90 @@ def analyse_into(
     """Run the analysis, put its report in the log, and write its result."""
     with Store() as store:
         matched = Matched(tables, roads.features, settings, report, store)
-        outcome, network = link_reliability(matched, run.progress), cast("Network", matched.network)
+        outcome = link_reliability(matched, run.progress)
     run.log(report.lines())
     run.log_table("Least reliable links", least_reliable(outcome))
+    return _write_result(output, outcome, _links_of(roads, matched, outcome.indicators))
+
+
+def write_routes(output: Output, routes: Routes, roads: NetworkLayer, matched: Matched) -> str:
+    """Write one feature for each route and period."""
+    links = _links_of(roads, matched, ())
+    records = zip(*(routes.attributes[each.name].tolist() for each in ROUTE_FIELDS), strict=True)
+    places = _Places(
+        [collected([links.geometries[link] for link in route]) for route in routes.members],
+        QgsWkbTypes.multiType(QgsWkbTypes.linearType(links.wkb_type)),
+        links.crs,
+        [output.field(each.name, each.kind) for each in ROUTE_FIELDS],
+        [_attributes(record, ROUTE_FIELDS) for record in records],
+    )
+    return _write_result(output, routes.outcome, places)
+
+
+def write_findings(
+    run: Run, output: Output, findings: Findings, roads: NetworkLayer, matched: Matched
+) -> str:
+    """Write a comparison or the federal measures, and put their summary in the log."""
+    run.log([*findings.base.report.lines(), *findings.lines])
+    style = findings_style(findings, all_periods=True, short_names=output.suffix == ".shp")
+    places = _links_of(roads, matched, findings.fields)
+    return _write_rows(output, findings.fields, findings.columns, places, style, None)
+
+
+@dataclass(frozen=True)
+class _Places:
+    """The geometry and the attributes that each link or route adds to its rows."""
+
+    geometries: list[Any]
+    wkb_type: Any
+    crs: Any
+    fields: list[Any]
+    attributes: list[list[Any]]
+
+
+def _links_of(roads: NetworkLayer, matched: Matched, ours: Sequence[Indicator]) -> _Places:
+    network, columns = cast("Network", matched.network), roads.features.columns
+    # QGIS shows a GeoPackage's row number as a first field; it is no attribute of the road.
+    own = columns[1:] if columns[0] == "fid" and "fid" not in network.id_columns else columns
+    kept = attribute_names([c for c in own if c not in roads.spent], network.id_columns, ours)
+    positions = [columns.index(name) for name in kept]
+    fields = [QgsField(roads.fields[position]) for position in positions]
+    for field, name in zip(fields, kept.values(), strict=True):
+        field.setName(name)
     geometries = roads.link_geometries(network)
     multiple = any(geometry.isMultipart() for geometry in geometries)
     wkb_type = QgsWkbTypes.multiType(roads.wkb_type) if multiple else roads.wkb_type
-    return write_result(output, Shown(outcome, geometries, roads.crs, wkb_type), roads, network)
+    rows = [[roads.attributes[f][i] for i in positions] for f in network.first_features.tolist()]
+    return _Places(geometries, wkb_type, roads.crs, fields, rows)
 
 
-def write_result(output: Output, shown: Shown, roads: NetworkLayer, network: Network) -> str:
-    """Write one feature for each link and period."""
-    outcome, columns = shown.outcome, roads.features.columns
-    # QGIS shows a GeoPackage's row number as a first field; it is no attribute of the road.
-    own = columns[1:] if columns[0] == "fid" and "fid" not in network.id_columns else columns
-    kept = attribute_names(
-        [c for c in own if c not in roads.spent], network.id_columns, outcome.indicators
-    )
-    positions = [columns.index(name) for name in kept]
-    fields = [output.field(each.name, each.kind) for each in outcome.indicators]
-    for position, name in zip(positions, kept.values(), strict=True):
-        fields.append(QgsField(roads.fields[position]))
-        fields[-1].setName(name)
-    carries = output.suffix not in _WITHOUT_CURVES
-    fields += [output.field(CARRIER, "text")] * carries
+def _write_result(output: Output, outcome: Outcome, places: _Places) -> str:
+    style = result_style(outcome, all_periods=True, short_names=output.suffix == ".shp")
+    carried = None if output.suffix in _WITHOUT_CURVES else carried_texts(outcome)
+    return _write_rows(output, outcome.indicators, outcome.columns, places, style, carried)
+
+
+def _write_rows(
+    output: Output,
+    ours: Sequence[Indicator],
+    columns: Mapping[str, Array],
+    places: _Places,
+    style: str,
+    carried: Iterator[str] | None,
+) -> str:
+    fields = [output.field(each.name, each.kind) for each in ours] + places.fields
+    fields += [output.field(CARRIER, "text")] if carried else []
+    _shorten(fields, ours, output)
+    count = len(columns["link_id"])
 
     def features() -> Iterator[tuple[Any, list[Any]]]:
-        values = [outcome.columns[each.name].tolist() for each in outcome.indicators]
-        extras = ([text] for text in carried_texts(outcome)) if carries else repeat([])
-        first = network.first_features.tolist()
-        for row, (record, extra) in enumerate(zip(zip(*values, strict=True), extras, strict=False)):
-            link = row // len(outcome.periods)
-            copied = [roads.attributes[first[link]][position] for position in positions]
-            yield shown.geometries[link], _attributes(record, outcome.indicators) + copied + extra
+        records = zip(*(columns[each.name].tolist() for each in ours), strict=True)
+        for row, record in enumerate(records):
+            place = row * len(places.geometries) // count
+            values = _attributes(record, ours) + places.attributes[place]
+            yield places.geometries[place], [*values, next(carried)] if carried else values
 
-    style = result_style(outcome, all_periods=True, short_names=output.suffix == ".shp")
-    _shorten(fields, outcome.indicators, output)
-    rows = len(outcome.curve_of_row)
-    return output.write(Content(fields, shown.wkb_type, shown.crs, style, features(), rows))
+    return output.write(Content(fields, places.wkb_type, places.crs, style, features(), count))
 
 
 def write_bottlenecks(run: Run, output: Output, shown: Shown, stretches: Sequence[Stretch]) -> str:

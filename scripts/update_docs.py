@@ -10,11 +10,12 @@ from collections.abc import Iterable
 from dataclasses import fields
 from pathlib import Path
 
+from ptt_gis.analysis import comparison, pm3, routes
 from ptt_gis.analysis.bottlenecks import FIELDS
 from ptt_gis.core.estimators import STATUSES
 from ptt_gis.core.indicators import INDICATORS, Indicator
 from ptt_gis.core.intervals import BASES
-from ptt_gis.settings import MapOptions, Settings, Thresholds, Trial, flag
+from ptt_gis.settings import Comparison, MapOptions, RouteOptions, Settings, Thresholds, Trial, flag
 
 DOCS = Path(__file__).parents[1] / "docs"
 
@@ -55,6 +56,11 @@ TABLES = {
         ([f"`{i.name}`", ", ".join(f"{b:g}" for b in i.breaks)] for i in INDICATORS if i.breaks),
     ),
     "stretches": columns_table(FIELDS),
+    "route_columns": columns_table(routes.FIELDS),
+    "comparison_columns": columns_table(comparison.FIELDS[:11]),
+    "pm3_columns": columns_table(pm3.FIELDS),
+    "routes": options_table(RouteOptions),
+    "comparison": options_table(Comparison),
     "settings": options_table(Settings),
     "thresholds": options_table(Thresholds),
     "map": options_table(MapOptions),

@@ -8,7 +8,8 @@ from pyproj import Geod
 
 import ptt_gis
 from helpers import assert_same_figures, corridor, fhwa_period, readings, row
-from ptt_gis.settings import Settings
+from ptt_gis.cli.evaluation import UNUSED_OPTIONS
+from ptt_gis.settings import NOT_FOR_COMPARE, NOT_FOR_PM3, Settings
 
 
 def counts(stamps, **options):
@@ -174,9 +175,19 @@ def test_a_wrong_unit_gets_a_warning():
         ptt_gis.analyze(readings(["a"]), corridor(["a"], size=1.0), length_column="size")
 
 
-def test_python_keywords_are_the_settings():
-    keywords = inspect.signature(ptt_gis.analyze).parameters
-    assert {f.name: f.default for f in fields(Settings)}.items() <= {
+@pytest.mark.parametrize(
+    ("name", "without"),
+    [
+        ("analyze", ()),
+        ("routes", ()),
+        ("compare", NOT_FOR_COMPARE),
+        ("pm3", NOT_FOR_PM3),
+        ("evaluate", UNUSED_OPTIONS),
+    ],
+)
+def test_python_keywords_are_the_settings(name, without):
+    keywords = inspect.signature(getattr(ptt_gis, name)).parameters
+    assert {f.name: f.default for f in fields(Settings) if f.name not in without}.items() <= {
         name: parameter.default for name, parameter in keywords.items()
     }.items()
 

@@ -212,6 +212,24 @@ def test_users_can_add_their_own_folium_layers(open_page, result, tmp_path):
     assert frame.locator("h1").inner_text() == "<i>{{title}}</i>"
 
 
+def test_a_comparison_and_the_federal_measures_have_maps(open_page, tmp_path):
+    table = readings(["a", "b"], days=28)
+    table.loc[(table["link_id"] == "a") & (table["timestamp"] >= "2026-03-16"), "travel_time"] *= (
+        1.5
+    )
+    roads = network({"a": [(0, 0), (900, 0)], "b": [(0, 300), (900, 300)]})
+    page = open_page(
+        ptt_gis.compare(table, roads, before="/2026-03-15", after="2026-03-16/").explore()
+    )
+    assert page.locator(".ptt-legend li small").all_inner_texts()[::4] == ["1 link", "1 link"]
+    page.mouse.click(*screen_point(page, 300, 0, 2))
+    assert "Worse" in page.inner_text(".ptt-card")
+    federal = ptt_gis.pm3(table, roads)
+    page = open_page(federal.save(tmp_path / "pm3.html"))
+    page.mouse.click(*screen_point(page, 300, 0, 2))
+    assert f"Largest LOTTR\n{federal.table['max_lottr'][0]:.2f}" in page.inner_text(".ptt-card")
+
+
 def test_the_map_command(open_page, result, tmp_path):
     result.save(tmp_path / "r.gpkg")
     done = command(

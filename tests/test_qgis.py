@@ -374,6 +374,43 @@ def test_exports_bring_their_own_network_and_workbooks_go_through_qgis(qgis, inp
     assert own["rows"][0]["wkt"].startswith("MultiLineString ((-104.8 41.1")
 
 
+def test_routes_comparisons_and_the_federal_measures(qgis, inputs, tmp_path):
+    (tmp_path / "routes.csv").write_text("route_id,link_id\nr,0042\nr,7\n")
+    files, export = (inputs["OBSERVATIONS_FILE"], inputs["NETWORK"]), npmrds_export(tmp_path)
+    points = {"ORIGIN": "500000,6200000 [EPSG:25832]", "DESTINATION": "502000,6200000 [EPSG:25832]"}
+    dates = {"before": "2026-03-02/2026-03-08", "after": "2026-03-09/"}
+    comparing = inputs | {key.upper(): value for key, value in dates.items()}
+    steps = [
+        ["ptt:route_reliability", inputs | {"ROUTES": tmp_path / "routes.csv"}],
+        ["ptt:web_map", {"INPUT": "<", "OUTPUT": tmp_path / "routes.html"}],
+        ["ptt:route_reliability", inputs | points],
+        ["ptt:compare", comparing],
+        ["ptt:pm3", {"OBSERVATIONS_FILE": export, "TRUCKS_FILE": export}],
+    ]
+    listed, page, quickest, compared, federal = qgis("run", steps=steps)
+    [chosen] = qgis(
+        "run",
+        steps=[["ptt:route_reliability", inputs]],
+        select={"NETWORK": "link_id in ('7', '0042')"},
+    )
+    expected = ptt_gis.routes(*files, routes=tmp_path / "routes.csv").table
+    for answer in listed, quickest, chosen:
+        assert_equal_rows(answer["rows"], expected.drop(columns=["link_id", "route_id"]))
+    assert "error" not in page
+    assert_equal_rows(compared["rows"], ptt_gis.compare(*files, **dates).table)
+    assert_equal_rows(federal["rows"], ptt_gis.pm3(export, trucks=export).table)
+    for name, parameters, count in (
+        ("compare", comparing, 4),
+        ("pm3", {"OBSERVATIONS_FILE": export}, 2),
+    ):
+        loaded = qgis(
+            "in_background",
+            name=f"ptt:{name}",
+            parameters=parameters | {"OUTPUT": "TEMPORARY_OUTPUT"},
+        )
+        assert len(loaded["styled"][0]["drawn"]) == count
+
+
 def test_a_model_and_batch_mode(qgis, inputs, tmp_path):
     worst = qgis(
         "in_a_model",

@@ -51,6 +51,10 @@ class Adjacency:
             self._onward[link] = onward
         return self._onward[link]
 
+    def meets(self, link: int, onto: int) -> bool:
+        """Tell whether a link starts where another ends, in whatever direction."""
+        return onto in self._touching[link]
+
     def reverses(self, link: int) -> list[int]:
         """Return the links that run between the same two places the other way."""
         if link not in self._reverses:

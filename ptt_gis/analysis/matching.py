@@ -85,7 +85,7 @@ class Matched:
     def _warn_of_duplicates(self, lookalikes: int, progress: Progress) -> None:
         tally, report = self.reader.tally, self.report
         timed = tally.has_time_of_day and not tally.only_midnight
-        if not (lookalikes and timed) or self.settings.drop_duplicates:
+        if not (lookalikes and timed) or self.settings.drop_duplicates or report.duplicate_rows:
             return
         count = f"up to {counted(lookalikes, 'row')}"
         if report.rows_read <= _MOST_ROWS_TO_REREAD:

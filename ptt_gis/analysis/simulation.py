@@ -51,12 +51,25 @@ def roads_path() -> Path:
     return folder / "coquimbo" / "roads.geojson"
 
 
+def _roads() -> list[dict[str, Any]]:
+    features = json.loads(roads_path().read_text(encoding="utf-8"))["features"]
+    return [{**f["properties"], "start": f["geometry"]["coordinates"][0]} for f in features]
+
+
+def write_routes(path: Path) -> None:
+    """Write a table of routes: the last few kilometres up to each planted bottleneck."""
+    roads = _roads()
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(("route_id", "link_id", "order"))
+        for planted in PLANTED:
+            route = [roads[link] for link in queue_links(roads, planted.head, 4000)][::-1]
+            writer.writerows((road["name"], road["link_id"], i) for i, road in enumerate(route, 1))
+
+
 def write_observations(path: Path, seed: int = DEFAULT_SEED) -> None:
     """Write four weeks of simulated 15-minute readings as CSV."""
-    features = json.loads(roads_path().read_text(encoding="utf-8"))["features"]
-    roads = [
-        {**each["properties"], "start": each["geometry"]["coordinates"][0]} for each in features
-    ]
+    roads = _roads()
     link, step, seconds = simulate(roads, np.random.default_rng(seed))
     ids = np.array([road["link_id"] for road in roads], dtype=object)
     times = _FIRST_DAY + np.arange(_DAYS * _STEPS_A_DAY) * np.timedelta64(15, "m")

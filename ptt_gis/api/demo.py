@@ -12,14 +12,14 @@ from ..staging import staged
 
 _NOTE = "ABOUT.txt"
 RESULT, MAP = "reliability.gpkg", "map.html"
-_OBSERVATIONS, _ROADS = "simulated_observations.csv", "roads.shp"
+_OBSERVATIONS, _ROADS, _ROUTES = "simulated_observations.csv", "roads.shp", "routes.csv"
 
 
 def write_demo_inputs(folder: Path, seed: int) -> tuple[Path, Path]:
     """Return the observations and the network. Only an earlier demo's files are overwritten."""
     note = folder / _NOTE
     if not (note.is_file() and simulation.TITLE.encode() in note.read_bytes()):
-        for name in _NOTE, _OBSERVATIONS, _ROADS, RESULT, MAP:
+        for name in _NOTE, _OBSERVATIONS, _ROADS, _ROUTES, RESULT, MAP:
             if (folder / name).exists():
                 raise OutputError(f"The demo would overwrite {folder / name}; give another -o.")
     with staged(note) as draft:
@@ -28,4 +28,6 @@ def write_demo_inputs(folder: Path, seed: int) -> tuple[Path, Path]:
         pyogrio.write_dataframe(pyogrio.read_dataframe(simulation.roads_path()), draft)
     with staged(folder / _OBSERVATIONS) as draft:
         simulation.write_observations(draft, seed)
+    with staged(folder / _ROUTES) as draft:
+        simulation.write_routes(draft)
     return folder / _OBSERVATIONS, folder / _ROADS

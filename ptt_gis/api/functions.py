@@ -10,7 +10,6 @@ from typing import Any
 from ..analysis.matching import Matched
 from ..analysis.reliability import link_reliability
 from ..analysis.store import Holder, Store
-from ..geo.roads import Roads
 from ..inputs.files import existing_path
 from ..progress import Progress, silent
 from ..settings import (
@@ -107,9 +106,7 @@ def run_analysis(
     with holding as holder:
         matched = Matched(inputs.tables, inputs.features, settings, report, holder)
         outcome, links = link_reliability(matched, progress), matched.network
-    if inputs.network is None or links is None:
-        return Result(outcome, Roads(), inputs.paths)
-    return Result(outcome, inputs.network.roads(links, outcome.indicators, report), inputs.paths)
+    return Result(outcome, inputs.roads(links, outcome.indicators, report), inputs.paths)
 
 
 def load(path: PathName) -> Result:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from ..analysis.bottlenecks import find_bottlenecks
 from ..analysis.outcome import Outcome
 from ..core.curve import Curve
+from ..display.payload import map_data
 from ..display.qml import result_style
 from ..errors import InputError, counted
 from ..geo.roads import Roads, result_layer
@@ -117,7 +118,7 @@ class Result:
         """
         from ..geo.webmap import folium_map
 
-        return folium_map(self._outcome, pick(MapOptions, locals()))
+        return folium_map(map_data(self._outcome, pick(MapOptions, locals()), Thresholds()))
 
     def plot(self, link_id: object = None, periods: str | Iterable[str] | None = None) -> Figure:
         """Draw a link's curves over its sample percentiles, with periods side by side.
@@ -146,7 +147,7 @@ class Result:
         elif target.suffix.lower() == ".html":
             from ..geo.webmap import save_page
 
-            save_page(outcome, MapOptions(), Thresholds(), target)
+            save_page(map_data(outcome, MapOptions(), Thresholds()), target)
         else:
             style = result_style(outcome, all_periods=True, short_names=True)
             write_flat(result_layer(outcome, self._roads), target, outcome.indicators, style)

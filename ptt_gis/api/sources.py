@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TypeAlias
 
+from ..core.indicators import Indicator
 from ..errors import DataWarning, OptionError
+from ..geo.roads import Roads
 from ..inputs.files import existing_path, observation_paths, open_file, sort_tables
+from ..inputs.links import Network
 from ..inputs.prepared import included_network
 from ..inputs.report import Report
 from ..inputs.tables import Table
@@ -50,6 +53,10 @@ class Inputs:
 
             self.network = reading.NetworkSource(source, settings, self.report)
         self.features = self.network.features if self.network else None
+
+    def roads(self, links: Network | None, fields: Sequence[Indicator], report: Report) -> Roads:
+        """Return the links' attributes and geometry, to stand beside the given fields."""
+        return self.network.roads(links, fields, report) if self.network and links else Roads()
 
 
 def _listed(observations: Sources) -> list[object]:

@@ -11,7 +11,7 @@ import typer
 
 from .. import __version__
 from ..errors import DataWarning, PttError
-from . import analyses, evaluation, views
+from . import analyses, evaluation, questions, views
 from .options import Command
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -22,6 +22,9 @@ COMMANDS: dict[str, Command] = {
     "bottlenecks": views.bottlenecks,
     "plot": views.plot,
     "evaluate": evaluation.evaluate,
+    "routes": questions.routes,
+    "compare": questions.compare,
+    "pm3": questions.pm3,
 }
 for name, command in COMMANDS.items():
     app.command(name)(command)

@@ -10,18 +10,16 @@ import typer
 from ..errors import OutputError
 from ..settings import RESOURCES, Settings, Thresholds
 from ..staging import output_path
-from .options import NetworkFile, ObservationFiles, with_options
+from .options import MapFile, NetworkFile, ObservationFiles, OutputFile, with_options
 
 
 @with_options()
 def analyze(
     observations: ObservationFiles,
-    output: Annotated[
-        Path, typer.Option("--output", "-o", help="A .gpkg, .shp, .geojson, .parquet or .csv file.")
-    ],
+    output: OutputFile,
     settings: Settings,
     network: NetworkFile = None,
-    map_file: Annotated[Path | None, typer.Option("--map", help="Also write a .html map.")] = None,
+    map_file: MapFile = None,
     scheduler: Annotated[
         str | None,
         typer.Option(help="Run on the Dask cluster at this address.", rich_help_panel=RESOURCES),

@@ -22,6 +22,10 @@ NetworkFile = Annotated[
     Path | None,
     typer.Option(help="The road network: a shapefile or anything else that GDAL reads."),
 ]
+OutputFile = Annotated[
+    Path, typer.Option("--output", "-o", help="A .gpkg, .shp, .geojson, .parquet or .csv file.")
+]
+MapFile = Annotated[Path | None, typer.Option("--map", help="Also write a .html map.")]
 ResultFile = Annotated[
     Path, typer.Argument(help="A GeoPackage from 'analyze'.", show_default=False)
 ]

@@ -22,11 +22,12 @@ def web_map(
 ) -> None:
     """Write the web map: one file that opens from disk, with no network."""
     from ..api.functions import load
+    from ..display.payload import map_data
     from ..geo.webmap import save_page
     from .console import print_written
 
     target = output_path(output, [".html"])
-    save_page(load(result)._outcome, options, thresholds, target)
+    save_page(map_data(load(result)._outcome, options, thresholds), target)
     print_written([target])
 
 
@@ -48,7 +49,7 @@ def bottlenecks(
     from ..api.functions import load
     from ..display.qml import bottleneck_style
     from ..display.words import ranked_bottlenecks
-    from ..geo.package import save_bottlenecks
+    from ..geo.package import save_layers
     from ..geo.stretches import bottleneck_layer
     from ..geo.writers import FLAT_SUFFIXES, write_flat
     from .console import print_lines, print_table, print_written
@@ -75,7 +76,7 @@ def bottlenecks(
         )
         style = bottleneck_style(loaded.settings.left_hand_traffic, short_names=not is_package)
         if is_package:
-            save_bottlenecks(layer, style, target)
+            save_layers({"bottlenecks": layer}, FIELDS, style, target)
         else:
             write_flat(layer, target, FIELDS, style)
         print_written([target])

@@ -48,7 +48,9 @@ BASEMAPS: dict[str, dict[str, Any]] = {
 }
 
 
-def map_data(outcome: Outcome, options: MapOptions, thresholds: Thresholds) -> dict[str, Any]:
+def map_data(
+    outcome: Outcome, options: MapOptions, thresholds: Thresholds, *, with_bottlenecks: bool = True
+) -> dict[str, Any]:
     """Return everything that the page shows, ready for JSON."""
     links, settings, report = outcome.links, outcome.settings, outcome.report
     if not links.lines.drawn.any():
@@ -82,7 +84,7 @@ def map_data(outcome: Outcome, options: MapOptions, thresholds: Thresholds) -> d
         "columns": {
             "n": {"scale": 1, "text": pack_signed(outcome.columns["n"].astype(float))},
             **{
-                e.name: _column(outcome, e.name, e.unit)
+                e.name: packed_column(outcome.columns[e.name], e.unit)
                 for e in outcome.indicators
                 if e.name in shown
             },
@@ -90,7 +92,9 @@ def map_data(outcome: Outcome, options: MapOptions, thresholds: Thresholds) -> d
         "status": {**_coded(outcome.columns["status"], list(STATUSES)), "notes": STATUSES},
         "basis": {**_coded(outcome.columns["interval_basis"], [None, *BASES]), "notes": BASES},
         "curves": _packed_curves(outcome),
-        "bottlenecks": _bottlenecks(outcome, thresholds),
+        "bottlenecks": _bottlenecks(outcome, thresholds) if with_bottlenecks else None,
+        "facts": [],
+        "summary": [],
     }
 
 
@@ -116,10 +120,10 @@ def _legend(name: str) -> dict[str, Any]:
     return {**words, "classes": [asdict(each) for each in classes.classes_of(indicator)]}
 
 
-def _column(outcome: Outcome, name: str, unit: str) -> dict[str, Any]:
+def packed_column(values: Floats, unit: str) -> dict[str, Any]:
     """Cut values to half of the last digit shown, which changes neither rounding nor class."""
     scale = 20 if unit == "s" else 200
-    return {"scale": scale, "text": pack_signed(np.floor(outcome.columns[name] * scale))}
+    return {"scale": scale, "text": pack_signed(np.floor(values * scale + 1e-9))}
 
 
 def _coded(values: Array, labels: list[Any]) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from .. import geopackage
 from ..analysis.bottlenecks import FIELDS, KINDS
 from ..analysis.carried import CARRIER
 from ..analysis.outcome import Outcome
+from ..core.indicators import Indicator
 from .classes import (
     DEFAULT_INDICATOR,
     KIND_COLOURS,
@@ -49,19 +50,31 @@ def result_style(outcome: Outcome, *, all_periods: bool, short_names: bool = Fal
     fields = {
         each.name: each.short_name if short_names else each.name for each in outcome.indicators
     }
-    shown, field = MAPPED[DEFAULT_INDICATOR], geopackage.quoted(fields[DEFAULT_INDICATOR])
+    shown = MAPPED[DEFAULT_INDICATOR]
+    rules = class_rules(shown, fields[shown.name])
+    groups = period_groups(outcome, shown.title, all_periods=all_periods)
+    aliases = {fields[each.name]: each.title for each in outcome.indicators}
+    return line_style(groups, rules, aliases, outcome.settings.left_hand_traffic)
+
+
+def class_rules(indicator: Indicator, field: str) -> list[Rule]:
+    """Return a rule for no data, and one for each of an indicator's classes."""
+    field = geopackage.quoted(field)
     rules = [Rule(NO_DATA_LABEL, f"{field} IS NULL", NO_DATA_COLOUR, NO_DATA_WIDTH, dashed=True)]
-    for each in classes_of(shown):
+    for each in classes_of(indicator):
         limits = ((">=", each.low), ("<", each.high))
         test = " AND ".join(f"{field} {sign} {x}" for sign, x in limits if x is not None)
         rules.append(Rule(each.label, test, each.colour, each.width))
-    groups = {shown.title: ""}
-    if all_periods:
-        names = outcome.period_names
-        names.insert(0, names.pop(outcome.period_index(None)))
-        groups = {f"{name}: {shown.title}": f"\"period\" = '{name}'" for name in names}
-    aliases = {fields[each.name]: each.title for each in outcome.indicators}
-    return line_style(groups, rules, aliases, outcome.settings.left_hand_traffic)
+    return rules
+
+
+def period_groups(outcome: Outcome, title: str, *, all_periods: bool) -> dict[str, str]:
+    """Return a legend group and its filter for each period, or one group for a single period."""
+    if not all_periods:
+        return {title: ""}
+    names = outcome.period_names
+    names.insert(0, names.pop(outcome.period_index(None)))
+    return {f"{name}: {title}": f"\"period\" = '{name}'" for name in names}
 
 
 def bottleneck_style(left_hand_traffic: bool, *, short_names: bool = False) -> str:

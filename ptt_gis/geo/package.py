@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import sqlite3
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +12,10 @@ import shapely
 
 from .. import geopackage
 from ..analysis import saved
-from ..analysis.bottlenecks import FIELDS, find_bottlenecks
+from ..analysis.bottlenecks import find_bottlenecks
 from ..analysis.carried import CARRIER
 from ..analysis.outcome import Outcome
+from ..core.indicators import Indicator
 from ..display.qml import bottleneck_style, result_style, store_style
 from ..errors import OutputError
 from ..inputs.lines import Lines
@@ -66,27 +66,27 @@ def save_result(outcome: Outcome, roads: Roads, path: Path) -> None:
     write_package(path, layers, outcome)
 
 
-def save_bottlenecks(layer: Layer, style: str, path: Path) -> None:
-    """Write a ``bottlenecks`` layer. All other layers stay, and so does a saved result."""
+def save_layers(
+    layers: Mapping[str, Layer], fields: Sequence[Indicator], style: str, path: Path
+) -> None:
+    """Write styled layers. Earlier ones with the same fields are replaced, and all else stays."""
     with write_errors(path):
-        foreign = "bottlenecks" not in saved.check_target(path, [])
-        with geopackage.edited_copy(path) as draft:
-            if draft.exists():
-                with geopackage.connect(draft) as database:
-                    if foreign and _has_other_bottlenecks(database):
-                        raise OutputError(
-                            f"{path} has a layer 'bottlenecks' that ptt-gis did not write; "
-                            "rename that layer or choose another file."
-                        )
-                    geopackage.drop_layers(database, ["bottlenecks"])
-            write_layer(layer, draft, "GPKG", "bottlenecks", dataset_options=_VERSION)
+        saved.check_target(path, [])
+    with geopackage.edited_copy(path) as draft:
+        if draft.exists():
             with geopackage.connect(draft) as database:
-                store_style(database, "bottlenecks", style, "")
-
-
-def _has_other_bottlenecks(database: sqlite3.Connection) -> bool:
-    columns = geopackage.column_names(database, "bottlenecks")
-    return bool(columns) and not columns >= {each.name for each in FIELDS}
+                for name in layers:
+                    present = geopackage.column_names(database, name)
+                    if present and not present >= {each.name for each in fields}:
+                        raise OutputError(
+                            f"{path} has a layer {name!r} with other data; choose another file."
+                        )
+                geopackage.drop_layers(database, list(layers))
+        for name, layer in layers.items():
+            write_layer(layer, draft, "GPKG", name, dataset_options=_VERSION)
+        with geopackage.connect(draft) as database:
+            for name in layers:
+                store_style(database, name, style, "")
 
 
 def load_result(path: Path) -> tuple[Outcome, Roads]:

@@ -46,9 +46,20 @@ def _typed(values: Array, kind: str) -> pa.Array:
 
 def result_layer(outcome: Outcome, roads: Roads, period: int | None = None) -> Layer:
     """Return the rows of one period, or of all."""
-    rows = slice(None) if period is None else slice(period, None, len(outcome.periods))
-    links = np.repeat(np.arange(len(outcome.links)), len(outcome.periods))[rows]
-    table = typed_table({k: v[rows] for k, v in outcome.columns.items()}, outcome.indicators)
+    return rows_layer(outcome.columns, outcome.indicators, len(outcome.periods), roads, period)
+
+
+def rows_layer(
+    columns: Mapping[str, Array],
+    fields: Iterable[Indicator],
+    periods: int,
+    roads: Roads,
+    period: int | None,
+) -> Layer:
+    """Do the same for any columns that have a row for each link and period."""
+    rows = slice(None) if period is None else slice(period, None, periods)
+    links = (np.arange(len(columns["link_id"])) // periods)[rows]
+    table = typed_table({name: column[rows] for name, column in columns.items()}, fields)
     for name, column in zip(roads.attributes.column_names, roads.attributes.columns, strict=True):
         table = table.append_column(name, column.take(links))
     return Layer(table, None if roads.geometry is None else roads.geometry[links], roads.crs)

@@ -4,13 +4,10 @@ from __future__ import annotations
 
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from ..analysis.outcome import Outcome
 from ..display.page import page_html
-from ..display.payload import map_data
 from ..errors import OutputError
-from ..settings import MapOptions, Thresholds
 from ..staging import staged
 
 if TYPE_CHECKING:
@@ -25,15 +22,15 @@ def leaflet_folder() -> Path:
     return Path(spec.origin).parent / "data"
 
 
-def save_page(outcome: Outcome, options: MapOptions, thresholds: Thresholds, path: Path) -> None:
+def save_page(data: dict[str, Any], path: Path) -> None:
     """Write the map as one file."""
-    page = page_html(map_data(outcome, options, thresholds), leaflet_folder())
+    page = page_html(data, leaflet_folder())
     with staged(path) as draft:
         draft.write_text(page, encoding="utf-8")
 
 
-def folium_map(outcome: Outcome, options: MapOptions) -> folium.Map:
+def folium_map(data: dict[str, Any]) -> folium.Map:
     """Return the same map as a ``folium.Map``."""
     from .foliummap import reliability_map
 
-    return reliability_map(map_data(outcome, options, Thresholds()), leaflet_folder())
+    return reliability_map(data, leaflet_folder())

@@ -9,7 +9,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..arrays import Array, Bools
 from ..errors import OptionError
 from ..settings import flag
 from .timestamps import DAY
@@ -46,7 +46,7 @@ def parse_ranges(texts: Iterable[str], option: str) -> list[DayRange]:
     return [parse_range(part, option) for text in texts for part in text.split(",") if part.strip()]
 
 
-def within(clock: Floats, ranges: Iterable[DayRange]) -> Bools:
+def within(clock: Array, ranges: Iterable[DayRange]) -> Bools:
     """Tell which times fall on a day of any range."""
     inside = np.zeros(len(clock), dtype=bool)
     for first, last in ranges:

@@ -52,6 +52,7 @@ function linkCard(app, link) {
     ...warnings.map((text) => text && element("p", { class: "ptt-warning" }, text)),
     estimated && curveChart(result, link, period),
     facts([
+      ...data.facts.map((fact) => [fact.label, formatValue(value(fact.name), fact)]),
       ["Observations (n)", value("n").toLocaleString("en")],
       ...(estimated ? [["90% interval of P95", interval], ["Mean", formatTime(value("mean"))]] : []),
       ["Free flow", formatTime(value("free_flow"))],

@@ -55,7 +55,8 @@ function formatTime(seconds) {
 
 function formatValue(value, indicator) {
   if (Number.isNaN(value)) return "–";
-  return indicator.unit === "s" ? `${fixed(value, value < 10 ? 1 : 0)} s` : fixed(value, 2);
+  if (indicator.worded) return indicator.classes[value].label.split(",")[0];
+  return indicator.unit === "s" ? `${fixed(value, Math.abs(value) < 10 ? 1 : 0)} s` : fixed(value, 2);
 }
 
 function formatLength(metres) {

@@ -1,6 +1,6 @@
 /* Builds the page around a Leaflet map, and keeps its parts in step. */
 /* global element, formatValue, Result, LinkLayer, basemapChooser, linkCard, stretchCard,
-   linkSubtitle, header, switches, legend, searchBox, bottleneckList, rankBadge, footer */
+   linkSubtitle, header, switches, legend, searchBox, bottleneckList, rankBadge, summary, footer */
 /* exported start */
 
 const MARKED_BOTTLENECKS = 10;
@@ -22,7 +22,7 @@ class App {
   show({ indicator = this.indicator, period, stretches }) {
     if (period !== undefined) {
       this.period = period;
-      this.stretches = stretches ?? this.data.bottlenecks.byPeriod[period];
+      this.stretches = stretches ?? this.data.bottlenecks?.byPeriod[period] ?? [];
       if (!stretches && this.selection?.stretch) this.selection = null;
     }
     this.indicator = indicator;
@@ -147,7 +147,7 @@ function start(map, data) {
   const container = map.getContainer();
   const stage = element("div", { class: "ptt-stage" });
   const panel = element("div", { class: "ptt-panel" },
-    switches(app), legend(app), searchBox(app), bottleneckList(app));
+    switches(app), legend(app), searchBox(app), data.bottlenecks ? bottleneckList(app) : summary(data));
   const root = element("main", { class: "ptt", onkeydown: ({ key }) => key === "Escape" && app.select(null) },
     header(data), panel, stage, app.card, footer(data));
   container.replaceWith(root);
@@ -157,7 +157,7 @@ function start(map, data) {
   map.options.zoomSnap = 0.25;
   map.setMaxZoom(20);
   map.invalidateSize({ animate: false });
-  const worst = data.bottlenecks.byPeriod[data.period].slice(0, MARKED_BOTTLENECKS);
+  const worst = data.bottlenecks?.byPeriod[data.period].slice(0, MARKED_BOTTLENECKS) ?? [];
   app.home = [...app.result.core(), ...worst.flatMap(({ members }) => members)];
   app.zoomTo(app.home, 24);
   addWholeNetworkButton(app);

@@ -1,6 +1,6 @@
 /* The side panel: title, switches, legend, search and the list of bottlenecks. */
 /* global element, button, swatch, formatLength, formatDates, periodTitle, capitalised, linkButton */
-/* exported header, switches, legend, searchBox, bottleneckList, rankBadge, footer */
+/* exported header, switches, legend, searchBox, bottleneckList, rankBadge, summary, footer */
 
 const MOST_MATCHES = 12;
 
@@ -99,6 +99,11 @@ function bottleneckList(app) {
       element("p", { class: "ptt-small" }, listed.length ? bottlenecks.meaning : none));
   });
   return section;
+}
+
+function summary(data) {
+  return element("section", {}, element("h2", {}, "The whole network"),
+    data.summary.map(([heading, text]) => element("p", {}, element("b", {}, `${heading}: `), text)));
 }
 
 function footer(data) {

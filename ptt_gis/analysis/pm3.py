@@ -1,0 +1,242 @@
+"""The US federal travel-time reliability measures, 23 CFR 490.511 and 490.611."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, Floats, Ints, offsets_of
+from ..core.indicators import BY_NAME, Indicator
+from ..core.samples import Samples
+from ..errors import counted, some_of
+from ..inputs.columns import lookup
+from ..inputs.features import Features
+from ..inputs.ids import cell_text
+from ..inputs.numbers import parse_number
+from ..inputs.report import Report
+from ..progress import Progress
+from ..settings import Settings
+from .findings import Findings
+from .grouping import LinkGroup
+from .matching import Matched
+from .periods import FHWA
+from .reliability import Reduced, build_outcome, reduce_group
+from .sampling import WeekSamples, check_periods, choose_periods
+
+_INTERVAL, RELIABLE_BELOW = 900, 1.5
+_ATTRIBUTES = ("f_system", "faciltype", "nhs_pct", "aadt")
+#: A link's 15-minute intervals, and its mean travel time in each.
+Series = tuple[Ints, Floats]
+
+# fmt: off
+FIELDS = (
+    BY_NAME["link_id"], BY_NAME["period"],
+    Indicator("n", "n", "Intervals", "", "", "15-minute intervals with data.", kind="integer"),
+    *(replace(BY_NAME[name], meaning="That sample percentile of the 15-minute means.")
+      for name in ("p50", "p80", "p95")),
+    Indicator("lottr", "lottr", "LOTTR", "× median", "",
+              "P80 over P50 of all vehicles, to two decimals; null overnight.",
+              breaks=(1.1, 1.25, 1.5, 2)),
+    Indicator("tttr", "tttr", "TTTR", "× median", "", "P95 over P50 of trucks, to two decimals.",
+              breaks=(1.25, 1.5, 2, 3)),
+    Indicator("truck_n", "truck_n", "Truck intervals", "", "",
+              "Intervals behind TTTR, substituted ones included.", kind="integer"),
+    Indicator("max_lottr", "max_lottr", "Largest LOTTR", "× median", "",
+              "The segment's largest LOTTR; from 1.50 it is not reliable.",
+              breaks=(1.1, 1.25, 1.5, 2)),
+    Indicator("max_tttr", "max_tttr", "Largest TTTR", "× median", "",
+              "The segment's largest TTTR.", breaks=(1.25, 1.5, 2, 3)),
+    Indicator("reliable", "reliable", "Reliable", "", "",
+              "Whether every LOTTR of the segment is below 1.50.", kind="flag"),
+)
+# fmt: on
+
+
+@dataclass(frozen=True)
+class _Measured:
+    reduced: Reduced
+    #: For each link and period: n, P50, P80 and P95 of all vehicles, and then of trucks.
+    figures: Floats
+    averaged: bool
+    on_the_hour: bool
+
+
+def federal_measures(
+    vehicles: Matched,
+    trucks: Matched | None,
+    features: Features,
+    round_percentiles: bool,
+    progress: Progress,
+) -> Findings:
+    """Compute LOTTR and TTTR for each segment and period, and the network's measures."""
+    settings, report = replace(vehicles.settings, method="empirical"), vehicles.report
+    by_truck: dict[int, Series] = {}
+    for matched in filter(None, (vehicles, trucks)):
+        check_periods(FHWA, matched.reader)
+        links = matched.read(progress)
+        choose_periods(FHWA, matched.reader, matched.report)
+    if trucks is None:
+        report.warn("No --trucks file was given, so TTTR is that of all vehicles.")
+    else:
+        for series in trucks.map_groups(_interval_means, progress):
+            by_truck.update(series)
+        _fold_in(trucks.report, report)
+    parts = list(vehicles.map_groups(partial(_measure, by_truck, settings), progress))
+    figures = np.full((len(links), len(FHWA), 8), np.nan)
+    figures[:, :, ::4] = 0
+    for (
+        link,
+        series_of_link,
+    ) in by_truck.items():  # Overwritten below, unless only trucks were seen.
+        figures[link, :, 4:] = _percentiles(_as_group({link: series_of_link}))
+    for part in parts:
+        figures[part.reduced.links] = part.figures
+    base = build_outcome([part.reduced for part in parts], links, FHWA, settings, report)
+    report.statuses, report.rows_used = {}, report.rows_read - sum(report.dropped.values())
+    _check_coverage(parts, report)
+    columns = {name: base.columns[name] for name in ("link_id", "period")}
+    columns |= _ratios(figures, round_percentiles)
+    first = vehicles.network.first_features if vehicles.network else np.empty(0, dtype=int)
+    summary = _summary(columns, links.metres, features, first, report)
+    return Findings("pm3", base, FIELDS, columns, summary, _summary_lines(summary))
+
+
+def _fold_in(trucks: Report, report: Report) -> None:
+    used = trucks.rows_read - sum(trucks.dropped.values())
+    dropped = f" ({trucks.drop_reasons()})" if trucks.dropped else ""
+    report.assume(f"Trucks: used {used:,} of {counted(trucks.rows_read, 'row')}{dropped}.")
+    for text in trucks.warnings:
+        if text not in report.warnings:
+            report.warn(f"Trucks: {text}")
+
+
+def _interval_means(group: LinkGroup) -> dict[int, Series]:
+    """Average readings that are finer than 15 minutes. Others stay, the repeated hour included."""
+    series, clock = {}, np.asarray(group.clock)
+    for link, (start, end) in zip(group.links.tolist(), pairwise(group.offsets), strict=True):
+        interval, seconds = clock[start:end] // _INTERVAL, group.seconds[start:end]
+        if (clock[start:end] % _INTERVAL).any():
+            interval, index = np.unique(interval, return_inverse=True)
+            seconds = np.bincount(index, seconds) / np.bincount(index)
+        series[link] = interval, seconds
+    return series
+
+
+def _as_group(series: Mapping[int, Series]) -> LinkGroup:
+    ordered = [(i[order], s[order]) for i, s in series.values() for order in [np.argsort(s)]]
+    intervals, seconds = (np.concatenate(column) for column in zip(*ordered, strict=True))
+    offsets = offsets_of([len(each) for each, _ in ordered])
+    return LinkGroup(np.array(list(series)), offsets, seconds, intervals * _INTERVAL, 0)
+
+
+def _measure(by_truck: Mapping[int, Series], settings: Settings, rows: LinkGroup) -> _Measured:
+    series = _interval_means(rows)
+    substituted = dict(series)
+    for link in series.keys() & by_truck.keys():
+        gaps = ~np.isin(series[link][0], by_truck[link][0])
+        (own_intervals, own_seconds), (intervals, seconds) = by_truck[link], series[link]
+        substituted[link] = (
+            np.append(own_intervals, intervals[gaps]),
+            np.append(own_seconds, seconds[gaps]),
+        )
+    group, clock = _as_group(series), np.asarray(rows.clock)
+    vehicles = _percentiles(group)
+    trucks = _percentiles(_as_group(substituted)) if by_truck else vehicles
+    figures = np.concatenate((vehicles, trucks), axis=2)
+    finer, hourly = bool((clock % _INTERVAL).any()), not (clock % 3600).any()
+    return _Measured(reduce_group(FHWA, settings, group), figures, finer, hourly)
+
+
+def _percentiles(group: LinkGroup) -> Floats:
+    week = WeekSamples(group)
+    return np.stack([_inverted_cdf(week.of(p, with_days=False)) for p in FHWA], axis=1)
+
+
+def _inverted_cdf(samples: Samples) -> Floats:
+    """Return n, P50, P80 and P95: the first reading at which the share is reached."""
+    figures = np.full((len(samples), 4), np.nan)
+    figures[:, 0], seen = samples.sizes, samples.select(samples.sizes > 0)
+    for column, percent in enumerate((50, 80, 95), 1):
+        figures[samples.sizes > 0, column] = seen.at_rank((seen.sizes * percent + 99) // 100 - 1)
+    return figures
+
+
+def _ratios(figures: Floats, round_percentiles: bool) -> dict[str, Array]:
+    n, p50, p80, p95, truck_n, truck_p50, _, truck_p95 = np.moveaxis(figures, 2, 0)
+
+    def ratio_of(high: Floats, middle: Floats) -> Floats:
+        if round_percentiles:  # As the R package tpm does: R rounds a half to the even digit.
+            middle = np.where(middle.round() > 0, middle.round(), np.nan)
+            return np.vectorize(lambda x: round(float(x), 2), otypes=[float])(high.round() / middle)  # type: ignore[no-any-return]
+        return np.floor(100 * high / middle + 0.5 + 1e-9) / 100
+
+    lottr, tttr = ratio_of(p80, p50), ratio_of(truck_p95, truck_p50)
+    lottr[:, [period.name for period in FHWA].index("overnight")] = np.nan
+    max_lottr, max_tttr = (np.fmax.reduce(each, axis=1).repeat(len(FHWA)) for each in (lottr, tttr))
+    grids = {"n": n.astype(np.int64), "p50": p50, "p80": p80, "p95": p95, "lottr": lottr}
+    grids |= {"tttr": tttr, "truck_n": truck_n.astype(np.int64)}
+    reliable = np.where(np.isnan(max_lottr), np.nan, max_lottr < RELIABLE_BELOW)
+    flat = {name: grid.ravel() for name, grid in grids.items()}
+    return {**flat, "max_lottr": max_lottr, "max_tttr": max_tttr, "reliable": reliable}
+
+
+def _check_coverage(parts: list[_Measured], report: Report) -> None:
+    first, last = report.first_date or "", report.last_date or ""
+    if first[:4] != last[:4]:
+        report.warn(
+            f"The data runs from {first} to {last}, but the rule is for one calendar year; "
+            "choose one with --dates."
+        )
+    elif first[5:] > "01-07" or last[5:] < "12-25":
+        report.warn(f"The data covers only {first} to {last}, but the rule asks for a whole year.")
+    if any(part.averaged for part in parts):
+        report.assume("Readings are averaged into 15-minute intervals.")
+    if all(part.on_the_hour for part in parts):
+        report.warn("The readings are hourly, which hides variation; the rule asks for 15 minutes.")
+
+
+def _summary(
+    columns: dict[str, Array], metres: Floats, features: Features, first: Ints, report: Report
+) -> dict[str, Any]:
+    summary: dict[str, Any] = dict.fromkeys(("interstate_reliable", "other_reliable", "tttr_index"))
+    found = {name: lookup(name, features.columns) for name in _ATTRIBUTES}
+    if missing := [name for name, column in found.items() if column is None]:
+        report.warn(f"The network lacks {some_of(missing)}, so its measures are not computed.")
+        return summary
+    system, facility, share, volume = (
+        np.array([parse_number(cell_text(value)) for value in features.values(column or "")])[first]
+        for column in found.values()
+    )
+    reliable, tttr = (columns[name][:: len(FHWA)] for name in ("reliable", "max_tttr"))
+    direction = np.select([facility == 1, np.isin(facility, (2, 6))], [1, 0.5], 0)
+    weight = metres * share * volume * direction
+    judged = np.isfinite(reliable) & np.isfinite(weight) & np.isfinite(system)
+    if left_out := np.count_nonzero(~judged):
+        report.warn(
+            f"The measures leave out {counted(left_out, 'segment')} without data or attributes."
+        )
+    for name, values, weights in (
+        ("interstate_reliable", reliable, np.where(judged & (system == 1), weight, 0)),
+        ("other_reliable", reliable, np.where(judged & (system != 1), weight, 0)),
+        ("tttr_index", tttr, np.where(np.isfinite(tttr * metres) & (system == 1), metres, 0)),
+    ):
+        if weights.sum() > 0:
+            summary[name] = float(np.nan_to_num(values) @ weights / weights.sum())
+    return summary
+
+
+def _summary_lines(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    words = (
+        ("Interstate", "interstate_reliable", "{:.1%} of person-miles are reliable"),
+        ("Other roads", "other_reliable", "{:.1%} of person-miles are reliable"),
+        ("TTTR index", "tttr_index", "{:.2f}"),
+    )
+    return [
+        (heading, "not known" if summary[key] is None else form.format(summary[key]))
+        for heading, key, form in words
+    ]

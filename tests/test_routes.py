@@ -1,0 +1,101 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import ptt_gis
+from helpers import command, corridor, network, readings, row
+
+LINKS = list("abcdef")
+
+
+def vehicles(shared, own, count=20_000):
+    """Drive vehicles through six links. ``shared`` is the spread of the day, the hour and the
+    driver, which all links feel; ``own`` is each link's."""
+    random = np.random.default_rng(0)
+    start = np.sort(random.uniform(0, 28 * 86400, count))
+    common = random.normal(size=28)[(start // 86400).astype(int)] + random.normal(size=count)
+    common += 2 * np.exp(-(((start / 3600 % 24 - 8) / 1.5) ** 2))
+    times = 90 * np.exp(shared * common[:, None] + own * random.normal(size=(count, len(LINKS))))
+    entries = start[:, None] + times.cumsum(axis=1) - times
+    stamps = pd.Timestamp("2026-03-02") + pd.to_timedelta(entries.ravel().round(), "s")
+    table = pd.DataFrame(
+        {"link_id": LINKS * count, "timestamp": stamps, "travel_time": times.ravel()}
+    )
+    return table, start, times.sum(axis=1)
+
+
+@pytest.mark.parametrize(
+    ("shared", "own"), [(0.2, 0.1), (0, 0.5)], ids=["correlated", "independent"]
+)
+@pytest.mark.parametrize("seen", [1, 0.9])
+def test_route_p95_is_that_of_the_true_trips(shared, own, seen):
+    table, _, trips = vehicles(shared, own)
+    found = row(ptt_gis.routes(table.sample(frac=seen, random_state=0), routes={"r": LINKS}), "r")
+    summed = table.groupby("link_id")["travel_time"].quantile(0.95).sum()
+    truth = np.quantile(trips, 0.95)
+    print(
+        f"route P95 off by {found['p95'] / truth - 1:+.1%}, summed links {summed / truth - 1:+.1%}"
+    )
+    assert found["p95"] == pytest.approx(truth, rel=0.05)
+
+
+def test_leaving_by_the_advice_is_on_time_19_days_in_20():
+    table, start, trips = vehicles(0.2, 0.1)
+    hours, minutes = map(
+        int, row(ptt_gis.routes(table, routes={"r": LINKS}), "r")["leave_by"].split(":")
+    )
+    leave = 3600 * hours + 60 * minutes
+    around = trips[(np.abs(start % 86400 - leave) < 900) & (start // 86400 % 7 < 5)]
+    allowed = 8.5 * 3600 - leave
+    assert np.mean(around <= allowed) == pytest.approx(0.95, abs=0.015)
+
+
+def test_a_queue_is_met_where_the_trip_finds_it():
+    table = readings(["a", "b"], median=1800.0, sigma=0)
+    table.loc[(table["link_id"] == "b") & (table["timestamp"].dt.hour == 8), "travel_time"] = 3600
+    periods = ["early=07:30-08:00", "late=08:30-09:00"]
+    result = ptt_gis.routes(table, routes={"r": ["a", "b"]}, periods=periods)
+    assert result.table["p50"].tolist() == [5400, 3600]
+
+
+def test_gaps_are_bridged_and_thin_departures_skipped():
+    table, roads = readings(LINKS[:5], sigma=0), corridor(LINKS)
+    result = ptt_gis.routes(table[:-48], roads, routes={"r": LINKS})
+    found = row(result, "r")
+    assert (found["p50"], found["coverage"]) == pytest.approx((360, 5 / 6))
+    assert (found["n"], found["skipped_share"]) == (13 * 48, pytest.approx(1 / 14))
+    assert result.to_geodataframe("all").length.tolist() == [6000]
+    with pytest.raises(ptt_gis.InputError, match="--min-coverage"):
+        ptt_gis.routes(table, roads, routes={"r": LINKS}, min_coverage=0.9)
+
+
+def test_the_quickest_path_follows_directions_and_times():
+    lines = {"slow": [(0, 0), (900, 0)], "up": [(0, 0), (450, 300)], "down": [(450, 300), (900, 0)]}
+    table, roads = (
+        pd.concat([readings(["slow"], median=500.0), readings(["up", "down"])]),
+        network(lines),
+    )
+    start, end = roads.to_crs(4326).geometry[0].coords
+    assert (
+        row(ptt_gis.routes(table, roads, origin=start, destination=end), "quickest")["links"]
+        == "up,down"
+    )
+    with pytest.raises(ptt_gis.InputError, match="No way leads"):
+        ptt_gis.routes(
+            table, roads, origin=end, destination=roads.to_crs(4326).geometry[1].coords[1]
+        )
+
+
+def test_the_command_names_a_break_and_saves_a_result(tmp_path):
+    readings(LINKS).to_csv(tmp_path / "in.csv", index=False)
+    corridor(LINKS).to_file(tmp_path / "n.gpkg")
+    (tmp_path / "r.csv").write_text("route_id,link_id,order\n1,d,30\n1,a,4\n1,b,10\n")
+    arguments = ["routes", "in.csv", "--routes", "r.csv", "--network", "n.gpkg", "-o", "out.gpkg"]
+    done = command(*arguments, cwd=tmp_path)
+    assert "breaks between links 'b' and 'd'" in done.stdout, done.stderr
+    assert row(ptt_gis.load(tmp_path / "out.gpkg"), "1")[["route_id", "links"]].tolist() == [
+        "1",
+        "a,b,d",
+    ]
+    (tmp_path / "r.csv").write_text("route_id,link_id\n1,zz\n")
+    assert "'zz'" in command(*arguments, cwd=tmp_path).stderr
