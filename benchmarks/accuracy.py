@@ -51,6 +51,19 @@ def data_sets(folder: Path) -> Iterator[tuple[str, Any, dict[str, Any]]]:
     yield "Simulated vehicles", simulated_vehicles(), {}
 
 
+def print_coverage(folder: Path) -> None:
+    """Print how often the interval holds P95 on thin draws from two-humped data."""
+    paces = 3600 / pd.read_csv(folder / "los-angeles" / "speeds_wide.csv.gz").to_numpy().T.repeat(
+        10, 0
+    )
+    truth, random = np.quantile(paces, 0.95, axis=1), np.random.default_rng(0)
+    for n in 10, 20, 50, 100:
+        draws = np.take_along_axis(paces, random.integers(paces.shape[1], size=(len(paces), n)), 1)
+        table = ptt_gis.analyze(pd.DataFrame(draws.T).melt(var_name="link", value_name="tt")).table
+        covered = (table["p95_low"] <= truth) & (truth <= table["p95_high"])
+        print(f"Los Angeles, n = {n}: coverage {covered.mean():.0%}")
+
+
 def line(label: str, table: pd.DataFrame, method: str, column: str, style: str) -> str:
     """Write one Markdown row: each size, and last n = 50 with a high outlier."""
     cells = table[table["method"] == method].set_index(["n", "outlier"])[column]
@@ -61,6 +74,7 @@ def line(label: str, table: pd.DataFrame, method: str, column: str, style: str) 
 def main() -> None:
     """Print the tables."""
     warnings.simplefilter("ignore", ptt_gis.DataWarning)
+    print_coverage(Path(os.environ["PTT_GIS_REAL_DATA"]))
     tables = {
         name: ptt_gis.evaluate(source, sizes=SIZES, draws=DRAWS, **options)
         for name, source, options in data_sets(Path(os.environ["PTT_GIS_REAL_DATA"]))

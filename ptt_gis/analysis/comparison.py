@@ -93,7 +93,9 @@ def compare_dates(matched: Matched, options: Comparison, progress: Progress) -> 
     columns = _columns(before, after, daily.reshape(2, -1, 3), options.false_discovery_rate)
     counts = Counter(columns["verdict"])
     summary = {verdict: counts[verdict] for verdict in VERDICTS}
-    lines = [("Verdicts", ", ".join(f"{count:,} {verdict}" for verdict, count in summary.items()))]
+    lines = [
+        ("Link-periods", ", ".join(f"{count:,} {verdict}" for verdict, count in summary.items()))
+    ]
     return Findings("compare", after, FIELDS, columns, summary, lines)
 
 

@@ -83,6 +83,11 @@ def route_reliability(
             f"No departure has readings on {options.min_coverage:.0%} of its route; "
             "lower --min-coverage, or raise --max-gap."
         )
+    if thin := [name for name, t in zip(routes, trips, strict=True) if t.skipped > len(t.seconds)]:
+        report.warn(
+            f"Most departures of {some_of(thin)} lack readings and are skipped, so busy hours "
+            "weigh too much; raise --max-gap or lower --min-coverage."
+        )
     members, as_links = list(routes.values()), _as_links(routes, links)
     group = _as_group(trips)
     before = dict(report.dropped)

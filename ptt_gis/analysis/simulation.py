@@ -57,14 +57,14 @@ def _roads() -> list[dict[str, Any]]:
 
 
 def write_routes(path: Path) -> None:
-    """Write a table of routes: the last few kilometres up to each planted bottleneck."""
+    """Write a table of routes: the road along which each planted bottleneck queues."""
     roads = _roads()
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(("route_id", "link_id", "order"))
-        for planted in PLANTED:
-            route = [roads[link] for link in queue_links(roads, planted.head, 4000)][::-1]
-            writer.writerows((road["name"], road["link_id"], i) for i, road in enumerate(route, 1))
+        for number, planted in enumerate(PLANTED, 1):
+            route = queue_links(roads, planted.head, planted.queue_metres)[::-1]
+            writer.writerows((number, roads[link]["link_id"], i) for i, link in enumerate(route, 1))
 
 
 def write_observations(path: Path, seed: int = DEFAULT_SEED) -> None:

@@ -12,8 +12,8 @@ from ..arrays import Floats, Ints
 from ..errors import OptionError
 from .periods import MINUTES_A_DAY, minute_of_week, parse_periods
 
-#: Trips that leave this many minutes either side of a time count as leaving then.
-_AROUND_MINUTES = 15
+#: Trips this many minutes either side of a time count as leaving then; the second if need be.
+_AROUND_MINUTES = (15, 30)
 
 
 @dataclass(frozen=True)
@@ -91,13 +91,14 @@ def leave_by(trips: Trips, arrival: str, min_trips: int) -> str | None:
     [period] = parse_periods([f"arrival={days}"])
     # The minutes from each departure to the next deadline, and whether that is on a chosen day.
     minute = trips.departures // 60
-    ahead = (deadline - minute + _AROUND_MINUTES) % MINUTES_A_DAY - _AROUND_MINUTES
+    ahead = (deadline - minute + 60) % MINUTES_A_DAY - 60
     chosen = period.minutes[minute_of_week(minute + ahead)]
     ahead, seconds = ahead[chosen], trips.seconds[chosen]
     quickest = int(seconds.min() // 60) if len(seconds) else MINUTES_A_DAY
     for allowed in range(max(quickest, 1), MINUTES_A_DAY // 2):
-        around = seconds[np.abs(ahead - allowed) <= _AROUND_MINUTES]
-        if len(around) < min_trips:
+        windows = (seconds[np.abs(ahead - allowed) <= minutes] for minutes in _AROUND_MINUTES)
+        around = next((each for each in windows if len(each) >= min_trips), None)
+        if around is None:
             return None
         if np.quantile(around, 0.95) <= 60 * allowed:
             return "{:02}:{:02}".format(*divmod((deadline - allowed) % MINUTES_A_DAY, 60))

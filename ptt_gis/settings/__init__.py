@@ -1,0 +1,46 @@
+"""The one list of options. The API, the command and the plugin all fill these settings."""
+
+from .analyses import (
+    NOT_FOR_COMPARE,
+    NOT_FOR_PM3,
+    Comparison,
+    MapOptions,
+    RouteOptions,
+    Thresholds,
+    Trial,
+)
+from .declare import OBSERVATIONS, RESOURCES, choose, flag, pick
+from .reading import (
+    DEFAULT_MEMORY_LIMIT,
+    DEFAULT_METHOD,
+    DEFAULT_MIN_OBSERVATIONS,
+    FEWEST_OBSERVATIONS,
+    METHODS,
+    Settings,
+)
+from .units import METRES_PER, METRES_PER_SECOND, SECONDS_PER, UNIT_NAMES
+
+__all__ = [
+    "DEFAULT_MEMORY_LIMIT",
+    "DEFAULT_METHOD",
+    "DEFAULT_MIN_OBSERVATIONS",
+    "FEWEST_OBSERVATIONS",
+    "METHODS",
+    "METRES_PER",
+    "METRES_PER_SECOND",
+    "NOT_FOR_COMPARE",
+    "NOT_FOR_PM3",
+    "OBSERVATIONS",
+    "RESOURCES",
+    "SECONDS_PER",
+    "UNIT_NAMES",
+    "Comparison",
+    "MapOptions",
+    "RouteOptions",
+    "Settings",
+    "Thresholds",
+    "Trial",
+    "choose",
+    "flag",
+    "pick",
+]
