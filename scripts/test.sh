@@ -14,7 +14,7 @@ if ((${#missing[@]})); then
   if [[ $(id -u) == 0 ]] && command -v apt-get >/dev/null; then
     apt-get update -qq
     DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
-      "${missing[@]}" fonts-dejavu-core >/dev/null
+      "${missing[@]}" fonts-dejavu-core tzdata >/dev/null
   else
     echo "Some checks will be SKIPPED. For all of them: sudo apt-get install ${missing[*]}" >&2
   fi

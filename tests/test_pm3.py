@@ -72,3 +72,18 @@ def test_fhwas_worked_example(real_data):
         30.2,
         40.7,
     ]
+
+
+def test_stated_miles_weigh_and_impossible_volumes_do_not():
+    table = pd.concat([readings(["a"], sigma=0.1), readings(["b", "c"], sigma=0.9)])
+    roads = corridor(
+        list("abc"), miles=[1, 9, 1], f_system=1, faciltype=1, nhs_pct=100, aadt=[9, 9, -999]
+    )
+    assert ptt_gis.pm3(table, roads).summary["interstate_reliable"] == pytest.approx(0.1)
+
+
+def test_trucks_from_another_year_are_refused():
+    table = readings(["a"])
+    trucks = table.assign(timestamp=table["timestamp"] - pd.Timedelta(days=364))
+    with pytest.raises(ptt_gis.InputError, match="from 2025"):
+        ptt_gis.pm3(table, corridor(["a"]), trucks=trucks)

@@ -146,7 +146,7 @@ def test_a_filter_is_one_comparison_and_never_code(where):
         (b"", {}, "is empty"),
         (b"link,tt\n", {}, "no rows"),
         (bytes(range(256)) * 9, {}, "binary"),
-        (gzip.compress(b"link,tt\n" + b"a,5\n" * 9999)[:-20], {}, "cut short"),
+        (gzip.compress(b"link,tt\n" + b"a,5\n" * 9999, mtime=0)[:-20], {}, "cut short"),
         (b"PAR1 and no more", {}, "Parquet|pyarrow"),
         (b"link,tt\na,0\n", {}, "zero travel time: 1"),
         (b"link,tt\na,x\na,y\na,1\n", {}, "unusable.*'x'"),

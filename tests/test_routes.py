@@ -99,3 +99,18 @@ def test_the_command_names_a_break_and_saves_a_result(tmp_path):
     ]
     (tmp_path / "r.csv").write_text("route_id,link_id\n1,zz\n")
     assert "'zz'" in command(*arguments, cwd=tmp_path).stderr
+
+
+def test_hourly_data_keeps_its_slow_trips():
+    table = readings(["a", "b"], days=28, median=600.0, sigma=0, every="1h")
+    table.loc[(table["link_id"] == "a") & (table.index % 7 == 0), "travel_time"] = 1500
+    found = row(ptt_gis.routes(table, routes={"r": ["a", "b"]}), "r")
+    assert (found["p95"], found["skipped_share"]) == (2100, 0)
+
+
+def test_a_link_without_readings_is_named():
+    with pytest.warns(ptt_gis.DataWarning, match="'f' have no readings"):
+        ptt_gis.routes(readings(LINKS[:5]), corridor(LINKS), routes={"r": LINKS})
+    for routes in ["a", "b"], {"r": "ab"}, {"r": 5}:
+        with pytest.raises(ptt_gis.OptionError, match="mapping"):
+            ptt_gis.routes(readings(LINKS), routes=routes)

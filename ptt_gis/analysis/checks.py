@@ -28,6 +28,12 @@ def explain_estimates(outcome: Outcome) -> None:
         report.assume(
             "Without timestamps, intervals take readings to be independent, and may be too narrow."
         )
+    mean = outcome.columns["mean"]
+    if negative := np.count_nonzero(outcome.columns["buffer_time"] < -1e-6 * mean):
+        report.warn(
+            f"The buffer time is negative in {counted(negative, 'link-period')}: a few extreme "
+            "readings lift the mean above P95. Look at them, and filter faulty ones with --where."
+        )
 
 
 def check_plausibility(outcome: Outcome, observed_free_flow: Floats) -> None:
@@ -57,12 +63,6 @@ def check_plausibility(outcome: Outcome, observed_free_flow: Floats) -> None:
         report.warn(
             f"No link has {outcome.settings.min_observations} observations in any period, so "
             "there are no estimates; use longer periods or lower --min-observations."
-        )
-    mean = outcome.columns["mean"]
-    if negative := np.count_nonzero(outcome.columns["buffer_time"] < -1e-6 * mean):
-        report.warn(
-            f"The buffer time is negative in {counted(negative, 'link-period')}: a few extreme "
-            "readings lift the mean above P95. Look at them, and filter faulty ones with --where."
         )
 
 

@@ -72,6 +72,10 @@ def compare_dates(matched: Matched, options: Comparison, progress: Progress) -> 
         raise OptionError("Give --before and --after, each as 2026-03-01/2026-03-31.")
     if any(a <= d and c <= b for a, b in ranges[0] for c, d in ranges[1]):
         raise OptionError("--before and --after share days; a day can be on one side only.")
+    if min(first for first, _ in ranges[0]) > max(last for _, last in ranges[1]):
+        report.warn(
+            "--before is later than --after, so 'better' means better at the earlier dates."
+        )
     if not matched.reader.has_timestamps:
         raise OptionError("Comparing needs timestamps; name the column with --timestamp-column.")
     asked = parse_periods(settings.periods)
@@ -87,7 +91,9 @@ def compare_dates(matched: Matched, options: Comparison, progress: Progress) -> 
         for side in sides:
             daily[index, side.reduced.links] = side.daily
         parts = [side.reduced for side in sides]
-        outcomes.append(build_outcome(parts, links, periods, settings, copy.deepcopy(report)))
+        outcomes.append(
+            build_outcome(parts, links, periods, settings, copy.deepcopy(report), explained=False)
+        )
     before, after = outcomes
     _merge_reports(before, after)
     columns = _columns(before, after, daily.reshape(2, -1, 3), options.false_discovery_rate)

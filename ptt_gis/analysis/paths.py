@@ -31,7 +31,8 @@ def read_routes(table: Table) -> dict[str, list[str]]:
         raise InputError(
             f"{table.name} needs route_id and link_id, and has {some_of(table.columns)}."
         )
-    names = [route, link, *filter(None, [lookup("order", table.columns)])]
+    orders = (lookup(name, table.columns) for name in ("order", "sequence", "seq", "position"))
+    names = [route, link, *filter(None, orders)][:3]
     steps: dict[str, list[tuple[float, str]]] = {}
     for batch in table.batches(dict.fromkeys(names, "text")):
         if batch.malformed:

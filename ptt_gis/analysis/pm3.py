@@ -6,30 +6,27 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, Floats, Ints, offsets_of
 from ..core.indicators import BY_NAME, Indicator
 from ..core.samples import Samples
-from ..errors import counted, some_of
-from ..inputs.columns import lookup
+from ..errors import InputError, counted
 from ..inputs.features import Features
-from ..inputs.ids import cell_text
-from ..inputs.numbers import parse_number
 from ..inputs.report import Report
+from ..inputs.timestamps import DAY
 from ..progress import Progress
 from ..settings import Settings
 from .findings import Findings
 from .grouping import LinkGroup
 from .matching import Matched
 from .periods import FHWA
+from .pm3_summary import network_measures, summary_lines
 from .reliability import Reduced, build_outcome, reduce_group
-from .sampling import WeekSamples, check_periods, choose_periods
+from .sampling import WeekSamples
 
 _INTERVAL, RELIABLE_BELOW = 900, 1.5
-_ATTRIBUTES = ("f_system", "faciltype", "nhs_pct", "aadt")
 #: A link's 15-minute intervals, and its mean travel time in each.
 Series = tuple[Ints, Floats]
 
@@ -58,12 +55,26 @@ FIELDS = (
 
 
 @dataclass(frozen=True)
+class _Coverage:
+    """The days that some readings fall on, and how they are spaced."""
+
+    days: Ints
+    finer: bool
+    coarser: bool
+
+    @classmethod
+    def of(cls, clock: Ints) -> _Coverage:
+        return cls(
+            np.unique(clock // DAY), bool((clock % _INTERVAL).any()), not (clock % 1800).any()
+        )
+
+
+@dataclass(frozen=True)
 class _Measured:
     reduced: Reduced
     #: For each link and period: n, P50, P80 and P95 of all vehicles, and then of trucks.
     figures: Floats
-    averaged: bool
-    on_the_hour: bool
+    coverage: _Coverage
 
 
 def federal_measures(
@@ -77,9 +88,16 @@ def federal_measures(
     settings, report = replace(vehicles.settings, method="empirical"), vehicles.report
     by_truck: dict[int, Series] = {}
     for matched in filter(None, (vehicles, trucks)):
-        check_periods(FHWA, matched.reader)
-        links = matched.read(progress)
-        choose_periods(FHWA, matched.reader, matched.report)
+        if not matched.reader.has_timestamps:
+            raise InputError("The measures need timestamps; name them with --timestamp-column.")
+        try:
+            links = matched.read(progress)
+        except InputError as error:
+            raise InputError(f"{'In --trucks: ' * (matched is trucks)}{error}") from None
+        if not matched.reader.tally.has_time_of_day:
+            raise InputError(
+                "The measures need the time of day, and the timestamps are only dates."
+            )
     if trucks is None:
         report.warn("No --trucks file was given, so TTTR is that of all vehicles.")
     else:
@@ -96,14 +114,22 @@ def federal_measures(
         figures[link, :, 4:] = _percentiles(_as_group({link: series_of_link}))
     for part in parts:
         figures[part.reduced.links] = part.figures
-    base = build_outcome([part.reduced for part in parts], links, FHWA, settings, report)
+    base = build_outcome(
+        [part.reduced for part in parts], links, FHWA, settings, report, explained=False
+    )
     report.statuses, report.rows_used = {}, report.rows_read - sum(report.dropped.values())
-    _check_coverage(parts, report)
+    years = _check_coverage("readings", [part.coverage for part in parts], report)
+    of_trucks = [_Coverage.of(intervals * _INTERVAL) for intervals, _ in by_truck.values()]
+    if of_trucks and (other := _check_coverage("truck readings", of_trucks, report) - years):
+        raise InputError(
+            f"The truck readings are from {min(other)}, and the others are not; "
+            "give files of one year, or choose it with --dates."
+        )
     columns = {name: base.columns[name] for name in ("link_id", "period")}
     columns |= _ratios(figures, round_percentiles)
     first = vehicles.network.first_features if vehicles.network else np.empty(0, dtype=int)
-    summary = _summary(columns, links.metres, features, first, report)
-    return Findings("pm3", base, FIELDS, columns, summary, _summary_lines(summary))
+    summary = network_measures(columns, links.metres, features, first, report)
+    return Findings("pm3", base, FIELDS, columns, summary, summary_lines(summary))
 
 
 def _fold_in(trucks: Report, report: Report) -> None:
@@ -148,8 +174,7 @@ def _measure(by_truck: Mapping[int, Series], settings: Settings, rows: LinkGroup
     vehicles = _percentiles(group)
     trucks = _percentiles(_as_group(substituted)) if by_truck else vehicles
     figures = np.concatenate((vehicles, trucks), axis=2)
-    finer, hourly = bool((clock % _INTERVAL).any()), not (clock % 3600).any()
-    return _Measured(reduce_group(FHWA, settings, group), figures, finer, hourly)
+    return _Measured(reduce_group(FHWA, settings, group), figures, _Coverage.of(clock))
 
 
 def _percentiles(group: LinkGroup) -> Floats:
@@ -185,58 +210,21 @@ def _ratios(figures: Floats, round_percentiles: bool) -> dict[str, Array]:
     return {**flat, "max_lottr": max_lottr, "max_tttr": max_tttr, "reliable": reliable}
 
 
-def _check_coverage(parts: list[_Measured], report: Report) -> None:
-    first, last = report.first_date or "", report.last_date or ""
-    if first[:4] != last[:4]:
+def _check_coverage(what: str, parts: list[_Coverage], report: Report) -> set[int]:
+    """Warn where the readings are not what the rule asks for, and return their years."""
+    days = np.unique(np.concatenate([part.days for part in parts])).astype("datetime64[D]")
+    years = {int(str(year)) for year in np.unique(days.astype("datetime64[Y]"))}
+    if len(years) > 1:
         report.warn(
-            f"The data runs from {first} to {last}, but the rule is for one calendar year; "
+            f"The {what} run from {days[0]} to {days[-1]}, but the rule is for one calendar year; "
             "choose one with --dates."
         )
-    elif first[5:] > "01-07" or last[5:] < "12-25":
-        report.warn(f"The data covers only {first} to {last}, but the rule asks for a whole year.")
-    if any(part.averaged for part in parts):
-        report.assume("Readings are averaged into 15-minute intervals.")
-    if all(part.on_the_hour for part in parts):
-        report.warn("The readings are hourly, which hides variation; the rule asks for 15 minutes.")
-
-
-def _summary(
-    columns: dict[str, Array], metres: Floats, features: Features, first: Ints, report: Report
-) -> dict[str, Any]:
-    summary: dict[str, Any] = dict.fromkeys(("interstate_reliable", "other_reliable", "tttr_index"))
-    found = {name: lookup(name, features.columns) for name in _ATTRIBUTES}
-    if missing := [name for name, column in found.items() if column is None]:
-        report.warn(f"The network lacks {some_of(missing)}, so its measures are not computed.")
-        return summary
-    system, facility, share, volume = (
-        np.array([parse_number(cell_text(value)) for value in features.values(column or "")])[first]
-        for column in found.values()
-    )
-    reliable, tttr = (columns[name][:: len(FHWA)] for name in ("reliable", "max_tttr"))
-    direction = np.select([facility == 1, np.isin(facility, (2, 6))], [1, 0.5], 0)
-    weight = metres * share * volume * direction
-    judged = np.isfinite(reliable) & np.isfinite(weight) & np.isfinite(system)
-    if left_out := np.count_nonzero(~judged):
+    elif len(days) < 350:
         report.warn(
-            f"The measures leave out {counted(left_out, 'segment')} without data or attributes."
+            f"The {what} cover {counted(len(days), 'day')}, but the rule asks for a whole year."
         )
-    for name, values, weights in (
-        ("interstate_reliable", reliable, np.where(judged & (system == 1), weight, 0)),
-        ("other_reliable", reliable, np.where(judged & (system != 1), weight, 0)),
-        ("tttr_index", tttr, np.where(np.isfinite(tttr * metres) & (system == 1), metres, 0)),
-    ):
-        if weights.sum() > 0:
-            summary[name] = float(np.nan_to_num(values) @ weights / weights.sum())
-    return summary
-
-
-def _summary_lines(summary: dict[str, Any]) -> list[tuple[str, str]]:
-    words = (
-        ("Interstate", "interstate_reliable", "{:.1%} of person-miles are reliable"),
-        ("Other roads", "other_reliable", "{:.1%} of person-miles are reliable"),
-        ("TTTR index", "tttr_index", "{:.2f}"),
-    )
-    return [
-        (heading, "not known" if summary[key] is None else form.format(summary[key]))
-        for heading, key, form in words
-    ]
+    if any(part.finer for part in parts):
+        report.assume("Readings are averaged into 15-minute intervals.")
+    if all(part.coarser for part in parts):
+        report.warn(f"The {what} are 30 minutes or more apart, but the rule asks for 15.")
+    return years

@@ -98,8 +98,13 @@ def build_outcome(
     periods: Sequence[Period],
     settings: Settings,
     report: Report,
+    *,
+    explained: bool = True,
 ) -> Outcome:
-    """Fit the curves of all links, and lay them out as one row a link and period."""
+    """Fit the curves of all links, and lay them out as one row a link and period.
+
+    ``explained`` adds notes on the result's own columns, for a caller that hands those on.
+    """
     counts = np.zeros((len(links), len(periods)), dtype=np.int64)
     observed_free_flow = np.full(len(links), np.nan)
     for part in parts:
@@ -138,7 +143,8 @@ def build_outcome(
         settings,
         report,
     )
-    explain_estimates(outcome)
+    if explained:
+        explain_estimates(outcome)
     check_plausibility(outcome, observed_free_flow)
     return outcome
 

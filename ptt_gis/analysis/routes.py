@@ -78,10 +78,19 @@ def route_reliability(
         walk([legs[link] for link in route], 60 * options.max_gap, options.min_coverage)
         for route in routes.values()
     ]
+    silent = [links.ids[link] for link, leg in legs.items() if not len(leg.clock)]
+    blind = f"; links {some_of(silent)} have none" if silent else ""
     if not any(len(each.seconds) for each in trips):
         raise InputError(
-            f"No departure has readings on {options.min_coverage:.0%} of its route; "
+            f"No departure has readings on {options.min_coverage:.0%} of its route{blind}; "
             "lower --min-coverage, or raise --max-gap."
+        )
+    if silent:
+        report.warn(f"Links {some_of(silent)} have no readings, and are taken at a typical pace.")
+    if slow := [name for name, each in zip(routes, trips, strict=True) if each.lost_slow_ones]:
+        report.warn(
+            f"The skipped departures of {some_of(slow)} are the slower ones, so P95 is too low; "
+            "raise --max-gap."
         )
     if thin := [name for name, t in zip(routes, trips, strict=True) if t.skipped > len(t.seconds)]:
         report.warn(
@@ -199,7 +208,7 @@ def _describe(
         advice = (
             f"leave by {leave} to arrive by {arrival}, 19 days in 20"
             if leave
-            else f"too few trips to say when to leave for {arrival}"
+            else f"too few trips near {arrival} to say when to leave; lower --min-observations"
         )
         counts = f"{counted(len(each.seconds), 'trip')}{covered}, {each.skipped:,} skipped"
         lines.append(("Route", f"{name}: {advice} ({counts})."))

@@ -20,7 +20,7 @@ from .outcome import Outcome
 
 TABLES = ("ptt_run", "ptt_links", "ptt_curves")
 _CURVE_COLUMNS = ("link_id", "period", "seconds", "sample_seconds")
-_ADVICE = "give a .gpkg file that ptt-gis saved, as other formats do not hold the curves"
+_ADVICE = "give a .gpkg file from analyze or routes, as only those hold the curves"
 
 
 def check_target(path: Path, layers: Sequence[str]) -> list[str]:

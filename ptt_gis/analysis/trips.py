@@ -34,6 +34,8 @@ class Trips:
     #: The share of each trip's usual time that lies on links with a reading.
     coverage: Floats
     skipped: int
+    #: Whether the skipped departures started clearly slower than the kept ones.
+    lost_slow_ones: bool
 
 
 def walk(legs: Sequence[Leg], max_gap: float, min_coverage: float) -> Trips:
@@ -57,7 +59,11 @@ def walk(legs: Sequence[Leg], max_gap: float, min_coverage: float) -> Trips:
     kept = coverage >= min_coverage - 1e-9
     seconds = observed[kept] / coverage[kept]
     start = np.floor(departures[kept]).astype(np.int64)
-    return Trips(start, seconds, coverage[kept], int(np.count_nonzero(~kept)))
+    first, skipped = legs[anchor].seconds, int(np.count_nonzero(~kept))
+    biased = (
+        0.02 * len(kept) < skipped < len(kept) and first[~kept].mean() > 1.3 * first[kept].mean()
+    )
+    return Trips(start, seconds, coverage[kept], skipped, bool(biased))
 
 
 def _nearest(leg: Leg, now: Floats, max_gap: float, seed: int) -> Floats:
@@ -69,7 +75,10 @@ def _nearest(leg: Leg, now: Floats, max_gap: float, seed: int) -> Floats:
     # Among readings with one stamp, always taking the first would take the fastest.
     first, end = (np.searchsorted(leg.clock, stamp, side) for side in ("left", "right"))
     chosen = np.random.default_rng(seed).integers(first, end)
-    return np.where(np.abs(stamp - now) <= max_gap, leg.seconds[chosen], np.nan)
+    # Hourly data is complete with a reading half an hour away, and it is slow trips that need it.
+    steps = np.diff(np.unique(leg.clock))
+    reach = max(max_gap, min(float(np.median(steps)), 3600) / 2 if len(steps) else 0)
+    return np.where(np.abs(stamp - now) <= reach, leg.seconds[chosen], np.nan)
 
 
 def parse_arrival(text: str) -> tuple[str, int]:

@@ -98,6 +98,11 @@ def run_routes(
     if routes is None and not options.origin:
         raise OptionError("Give --routes, or an --origin and a --destination.")
     inputs, listed = Inputs(observations, network, settings), None
+    lists = routes.values() if isinstance(routes, Mapping) else ()
+    if isinstance(routes, list | tuple) or any(
+        isinstance(x, str) or not isinstance(x, Iterable) for x in lists
+    ):
+        raise OptionError("routes must be a table, or a mapping such as {'home': ['12', '13']}.")
     if isinstance(routes, Mapping):
         listed = {
             id_text(name): [id_text(link) for link in links] for name, links in routes.items()

@@ -46,6 +46,7 @@ NETWORK_LAYOUTS = (
     Vendor("NPMRDS", "tmc miles", {"length_column": "miles", "name_column": "road|roadname"}),
     Vendor("INRIX XD", "xdsegid miles", {"network_id_column": "xdsegid", "length_column": "miles"}),
     Vendor("INRIX XD", "xd miles", {"network_id_column": "xd", "length_column": "miles"}),
+    Vendor("HPMS", "f_system miles", {"length_column": "miles"}),
     Vendor("GMNS", "link_id from_node_id to_node_id length free_speed",
            {"length_column": "length", "free_flow_speed_column": "free_speed"}),
 )
