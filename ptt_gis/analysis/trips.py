@@ -76,7 +76,7 @@ def _nearest(leg: Leg, now: Floats, max_gap: float, seed: int) -> Floats:
     first, end = (np.searchsorted(leg.clock, stamp, side) for side in ("left", "right"))
     chosen = np.random.default_rng(seed).integers(first, end)
     # Hourly data is complete with a reading half an hour away, and it is slow trips that need it.
-    steps = np.diff(np.unique(leg.clock))
+    steps = np.diff(np.unique(leg.clock)).astype(np.float64)
     reach = max(max_gap, min(float(np.median(steps)), 3600) / 2 if len(steps) else 0)
     return np.where(np.abs(stamp - now) <= reach, leg.seconds[chosen], np.nan)
 
