@@ -56,7 +56,9 @@ def _draw_period(axes: Axes, outcome: Outcome, link: int, period: int) -> float:
     row = link * len(outcome.periods) + period
     value = {name: column[row] for name, column in outcome.columns.items()}
     status = "" if value["status"] == "ok" else f", {value['status'].replace('_', ' ')}"
-    axes.set_title(f"{value['period']}  (n = {value['n']:,}{status})", loc="left", fontsize=10)
+    axes.set_title(
+        f"{value['period']}  (n = {value['n']:,}{status})", loc="left", fontsize=10, pad=18
+    )
     axes.set(xlim=(0, 100), xlabel="Percentile")
     axes.spines[["top", "right"]].set_visible(False)
     if outcome.curve_of_row[row] < 0:
@@ -75,8 +77,8 @@ def _draw_period(axes: Axes, outcome: Outcome, link: int, period: int) -> float:
     margins = np.nan_to_num([[p95 - value["p95_low"]], [value["p95_high"] - p95]])
     axes.errorbar(95, p95, margins, fmt="o", color=RED, capsize=3, label="P95, 90% interval")
     figures = {"P95": p95, "mean": mean, "buffer": value["buffer_time"]}
-    words = "\n".join(f"{name} {time:,.{int(p95 < 30)}f} s" for name, time in figures.items())
-    axes.text(0.03, 0.97, words, transform=axes.transAxes, va="top", fontsize=9)
+    words = ", ".join(f"{name} {time:,.{int(p95 < 30)}f} s" for name, time in figures.items())
+    axes.text(0, 1.02, words, transform=axes.transAxes, fontsize=9, color=GREY)
     return float(min(max(times[-1], sample[-1], p95 + margins[1, 0]), 2 * p95))
 
 
