@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, offsets_of
 from ..inputs.observations import Observations
 
 #: From this many rows a link, sorting link by link beats one sort of them all.
@@ -48,6 +49,17 @@ def sort_group(rows: Observations, metres: Floats | None) -> LinkGroup:
         order = order[_by_link(np.repeat(np.arange(len(starts)), np.diff(offsets))[order])]
     clock = None if clock is None else clock[order]
     return LinkGroup(link[starts], offsets, value[order], clock, lookalikes)
+
+
+def group_of(series: Mapping[int, tuple[Ints, Floats]]) -> LinkGroup:
+    """Sort and pack links whose times and travel times are held apart. Some may have none."""
+    orders = [np.argsort(seconds, kind="stable") for _, seconds in series.values()]
+    clock, seconds = (
+        np.concatenate([values[order] for values, order in zip(column, orders, strict=True)])
+        for column in zip(*series.values(), strict=True)
+    )
+    offsets = offsets_of([len(order) for order in orders])
+    return LinkGroup(np.array(list(series)), offsets, seconds, clock, 0)
 
 
 def _run_starts(link: Ints) -> Ints:

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Array, Floats, Ints, offsets_of
+from ..arrays import Array, Floats, Ints
 from ..core.indicators import BY_NAME, Indicator
 from ..core.samples import Samples
 from ..errors import InputError, counted
@@ -19,7 +19,7 @@ from ..inputs.timestamps import DAY
 from ..progress import Progress
 from ..settings import Settings
 from .findings import Findings
-from .grouping import LinkGroup
+from .grouping import LinkGroup, group_of
 from .matching import Matched
 from .periods import FHWA
 from .pm3_summary import network_measures, summary_lines
@@ -27,7 +27,7 @@ from .reliability import Reduced, build_outcome, reduce_group
 from .sampling import WeekSamples
 
 _INTERVAL, RELIABLE_BELOW = 900, 1.5
-#: A link's 15-minute intervals, and its mean travel time in each.
+#: The starts of a link's 15-minute intervals, and its mean travel time in each.
 Series = tuple[Ints, Floats]
 
 # fmt: off
@@ -107,19 +107,19 @@ def federal_measures(
     parts = list(vehicles.map_groups(partial(_measure, by_truck, settings), progress))
     figures = np.full((len(links), len(FHWA), 8), np.nan)
     figures[:, :, ::4] = 0
-    for (
-        link,
-        series_of_link,
-    ) in by_truck.items():  # Overwritten below, unless only trucks were seen.
-        figures[link, :, 4:] = _percentiles(_as_group({link: series_of_link}))
+    only_trucks = dict(by_truck)
     for part in parts:
         figures[part.reduced.links] = part.figures
+        for link in part.reduced.links.tolist():
+            only_trucks.pop(link, None)
+    if only_trucks:
+        figures[list(only_trucks), :, 4:] = _percentiles(group_of(only_trucks))
     base = build_outcome(
         [part.reduced for part in parts], links, FHWA, settings, report, explained=False
     )
     report.statuses, report.rows_used = {}, report.rows_read - sum(report.dropped.values())
     years = _check_coverage("readings", [part.coverage for part in parts], report)
-    of_trucks = [_Coverage.of(intervals * _INTERVAL) for intervals, _ in by_truck.values()]
+    of_trucks = [_Coverage.of(intervals) for intervals, _ in by_truck.values()]
     if of_trucks and (other := _check_coverage("truck readings", of_trucks, report) - years):
         raise InputError(
             f"The truck readings are from {min(other)}, and the others are not; "
@@ -149,15 +149,8 @@ def _interval_means(group: LinkGroup) -> dict[int, Series]:
         if (clock[start:end] % _INTERVAL).any():
             interval, index = np.unique(interval, return_inverse=True)
             seconds = np.bincount(index, seconds) / np.bincount(index)
-        series[link] = interval, seconds
+        series[link] = interval * _INTERVAL, seconds
     return series
-
-
-def _as_group(series: Mapping[int, Series]) -> LinkGroup:
-    ordered = [(i[order], s[order]) for i, s in series.values() for order in [np.argsort(s)]]
-    intervals, seconds = (np.concatenate(column) for column in zip(*ordered, strict=True))
-    offsets = offsets_of([len(each) for each, _ in ordered])
-    return LinkGroup(np.array(list(series)), offsets, seconds, intervals * _INTERVAL, 0)
 
 
 def _measure(by_truck: Mapping[int, Series], settings: Settings, rows: LinkGroup) -> _Measured:
@@ -170,9 +163,9 @@ def _measure(by_truck: Mapping[int, Series], settings: Settings, rows: LinkGroup
             np.append(own_intervals, intervals[gaps]),
             np.append(own_seconds, seconds[gaps]),
         )
-    group, clock = _as_group(series), np.asarray(rows.clock)
+    group, clock = group_of(series), np.asarray(rows.clock)
     vehicles = _percentiles(group)
-    trucks = _percentiles(_as_group(substituted)) if by_truck else vehicles
+    trucks = _percentiles(group_of(substituted)) if by_truck else vehicles
     figures = np.concatenate((vehicles, trucks), axis=2)
     return _Measured(reduce_group(FHWA, settings, group), figures, _Coverage.of(clock))
 

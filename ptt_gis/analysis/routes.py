@@ -17,7 +17,7 @@ from ..progress import Progress
 from ..settings import RouteOptions, Thresholds
 from . import paths
 from .adjacency import Adjacency
-from .grouping import LinkGroup
+from .grouping import LinkGroup, group_of
 from .matching import Matched
 from .outcome import Outcome
 from .periods import parse_periods
@@ -98,7 +98,7 @@ def route_reliability(
             "weigh too much; raise --max-gap or lower --min-coverage."
         )
     members, as_links = list(routes.values()), _as_links(routes, links)
-    group = _as_group(trips)
+    group = group_of({i: (each.departures, each.seconds) for i, each in enumerate(trips)})
     before = dict(report.dropped)
     outcome = build_outcome(
         [reduce_group(periods, settings, group)], as_links, periods, settings, report
@@ -189,13 +189,6 @@ def _as_links(routes: Mapping[str, list[int]], links: Links) -> Links:
     return Links(
         ids, names, starts, ends, metres, metres / stated, np.full(len(ids), np.nan), lines
     )
-
-
-def _as_group(trips: Sequence[Trips]) -> LinkGroup:
-    orders = [np.argsort(each.seconds, kind="stable") for each in trips]
-    seconds = np.concatenate([t.seconds[order] for t, order in zip(trips, orders, strict=True)])
-    clock = np.concatenate([t.departures[order] for t, order in zip(trips, orders, strict=True)])
-    return LinkGroup(np.arange(len(trips)), offsets_of([len(o) for o in orders]), seconds, clock, 0)
 
 
 def _describe(

@@ -30,8 +30,6 @@ class Reader:
     def __init__(
         self, tables: Sequence[Table], settings: Settings, report: Report, *, lengths_known: bool
     ) -> None:
-        if not tables:
-            raise InputError("No observations were given; name at least one file or table.")
         self._report = report
         self._sources = [Source(table, settings, report, lengths_known) for table in tables]
         clocks = [source.clock for source in self._sources if source.clock]
