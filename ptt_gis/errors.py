@@ -6,13 +6,17 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import SupportsInt
 
+from .placeholders import with_keywords
+
 
 class PttError(ValueError):
     """Base class of every error that ptt-gis raises on purpose."""
 
     def __init__(self, message: str) -> None:
         # A message may start with the name of a source, such as "the DataFrame".
-        super().__init__("T" + message[1:] if message.startswith("the ") else message)
+        #: The message with placeholders for options, from which each door writes its own text.
+        self.template = "T" + message[1:] if message.startswith("the ") else message
+        super().__init__(with_keywords(self.template))
 
 
 class OptionError(PttError):

@@ -12,7 +12,6 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
 from qgis.PyQt.QtGui import QIcon
 
 from ptt_gis.errors import InputError, PttError
-from ptt_gis.settings import flag
 
 from .given_layers import GivenLayer, given_layer
 from .messages import with_labels
@@ -77,20 +76,21 @@ class Run:
         if self.feedback.isCanceled():
             raise CancelledError
 
-    def worded(self, text: str) -> str:
+    def with_labels(self, text: str) -> str:
         """Name the options in a message as this dialog does. For a file, fields are typed."""
         labels, typed = {}, bool(self.parameters.get("OBSERVATIONS_FILE"))
         for each in self.algorithm.parameterDefinitions():
             name = each.name().lower()
             if not name.endswith("_column") or (typed and name != "network_id_column"):
-                labels[flag(name)] = each.description().removesuffix(", one to a line")
-        return with_labels(text, labels)
+                labels[name] = each.description().removesuffix(", one to a line")
+        # The panel runs algorithms too, and its form has labels of its own.
+        return with_labels(text, labels | getattr(self.feedback, "labels", {}))
 
     def log(self, lines: Iterable[tuple[str, str]]) -> None:
         """Write headings and sentences to the log."""
         for heading, text in lines:
             push = self.feedback.pushWarning if heading == "Warning" else self.feedback.pushInfo
-            push(f"{heading}: {self.worded(text)}")
+            push(f"{heading}: {self.with_labels(text)}")
 
     def log_table(self, title: str, rows: Sequence[Sequence[str]]) -> None:
         """Write a header and rows to the log, which has no columns."""
@@ -169,7 +169,7 @@ class Algorithm(QgsProcessingAlgorithm):
             feedback.pushWarning("You cancelled the run. No output was written or changed.")
             return {}
         except PttError as error:
-            message = run.worded(str(error))
+            message = run.with_labels(error.template)
         finally:
             self._layers = {}  # This lets go of their files.
         raise QgsProcessingException(message)

@@ -101,7 +101,7 @@ class LayerTable:
             if self._loses_zones and self._source.fields[self.columns.index(name)].isDateOrTime():
                 raise InputError(
                     f"This QGIS drops the time zone of the field {name!r}; name the zone of its "
-                    "values with --source-timezone, as UTC."
+                    "values with <<source_timezone>>, as UTC."
                 )
         positions = [self.columns.index(name) for name in kinds]
         rows = (

@@ -196,7 +196,7 @@ def _file_tables(path: Path, settings: Settings, report: Report) -> list[Table]:
     if not all(layer.isValid() for layer in found):
         raise InputError(f"This QGIS cannot read {path.name}, or that sheet of it; save it as CSV.")
     if not settings.sheet and len(found[0].dataProvider().subLayers()) > 1:
-        raise InputError(f"{path.name} has several sheets or layers; name one with --sheet.")
+        raise InputError(f"{path.name} has several sheets or layers; name one with <<sheet>>.")
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         return [_sheet_table(GivenLayer.of(layer), settings) for layer in found]
     return [layer_adapter.LayerTable(GivenLayer.of(layer), settings) for layer in found]

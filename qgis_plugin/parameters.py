@@ -21,9 +21,11 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ptt_gis.settings import OBSERVATIONS, Settings, flag
+from ptt_gis.placeholders import flag
+from ptt_gis.settings import OBSERVATIONS, Settings
 
 from .base import Run
+from .messages import with_labels
 
 Options = TypeVar("Options")
 
@@ -135,7 +137,7 @@ def _choices(option: Field[Any]) -> list[str]:
 
 def _parameter(option: Field[Any], *, advanced: bool) -> Any:
     key, label, default = key_of(option), option.metadata["label"], option.default
-    text = option.metadata["help"]
+    text = with_labels(option.metadata["help"])
     if option.name.endswith("_column"):
         parent = "OBSERVATIONS" if option.metadata["group"] == OBSERVATIONS else "NETWORK"
         parameter = QgsProcessingParameterField(key, label, None, parent, optional=True)

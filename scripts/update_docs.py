@@ -15,6 +15,7 @@ from ptt_gis.analyses.bottlenecks import FIELDS
 from ptt_gis.core.estimators import STATUSES
 from ptt_gis.core.indicators import INDICATORS, Indicator
 from ptt_gis.core.intervals import BASES
+from ptt_gis.placeholders import flag, with_flags
 from ptt_gis.results.findings import FINDINGS
 from ptt_gis.settings import (
     Comparison,
@@ -25,7 +26,6 @@ from ptt_gis.settings import (
     Settings,
     Thresholds,
     Trial,
-    flag,
 )
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -51,7 +51,7 @@ def options_table(kind: type) -> str:
     rows = []
     for each in fields(kind):
         choices = ", ".join(f"`{choice}`" for choice in each.metadata["choices"])
-        words = [each.metadata["help"], choices and f"One of {choices}."]
+        words = [with_flags(each.metadata["help"]), choices and f"One of {choices}."]
         words.append("Repeatable." if each.default == () else "")
         words.append("" if each.default in (None, (), False) else f"Default: `{each.default}`.")
         rows.append([f"`{flag(each.name)}`", " ".join(filter(None, words))])

@@ -52,16 +52,17 @@ def compare_dates(options: Comparison, observed: OnLinks, progress: Progress) ->
     settings, report = observed.settings, observed.report
     ranges = [parse_ranges([getattr(options, side) or ""], side) for side in SIDES]
     if not all(ranges):
-        raise OptionError("Give --before and --after, each as 2026-03-01/2026-03-31.")
+        raise OptionError("Give <<before>> and <<after>>, each as 2026-03-01/2026-03-31.")
     if any(a <= d and c <= b for a, b in ranges[0] for c, d in ranges[1]):
-        raise OptionError("--before and --after share days; a day can be on one side only.")
+        raise OptionError("<<before>> and <<after>> share days; a day can be on one side only.")
     if min(first for first, _ in ranges[0]) > max(last for _, last in ranges[1]):
         report.warn(
-            "--before is later than --after, so 'better' means better at the earlier dates."
+            "The dates before are later than the dates after, so 'better' means better at the "
+            "earlier dates."
         )
     if not observed.reader.has_dates:
         raise OptionError(
-            "Comparing needs timestamps with dates; name the column with --timestamp-column."
+            "Comparing needs timestamps with dates; name the column with <<timestamp_column>>."
         )
     if set(parse_periods(settings.periods)) & set(CALENDARS):
         raise OptionError("A comparison has its own dates; use months and weeks with analyze.")
@@ -73,7 +74,9 @@ def compare_dates(options: Comparison, observed: OnLinks, progress: Progress) ->
     for index, name in enumerate(SIDES):
         sides = [pair[index] for pair in pairs]
         if not any(side.reduced.rows_used for side in sides):
-            raise InputError(f"No observation falls in --{name}; check its dates and the periods.")
+            raise InputError(
+                f"No observation falls in <<{name}>>; check its dates and the periods."
+            )
         for side in sides:
             daily[index, side.reduced.links] = side.daily
         parts = [side.reduced for side in sides]

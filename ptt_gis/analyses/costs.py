@@ -43,10 +43,10 @@ class Traffic:
         settings, reader = observed.settings, observed.reader
         if np.isnan(observed.links.volume).all():
             if settings.value_of_time or settings.volume_profile:
-                observed.report.warn("Delay and costs need volumes; name their --volume-column.")
+                observed.report.warn("Delay and costs need volumes; name their <<volume_column>>.")
             return None
         if settings.value_of_time and not settings.occupancy:
-            observed.report.assume("Costs count one person a vehicle; see --occupancy.")
+            observed.report.assume("Costs count one person a vehicle; see <<occupancy>>.")
         by_minute = np.repeat(hourly_traffic(settings, observed.report).ravel(), 60) / 60
         weekend, hour = np.divmod(CELL_OF_MINUTE.astype(np.int64) // 2, 24)
         knows_hours = reader.tally.has_time_of_day and not reader.tally.only_midnight
@@ -147,7 +147,7 @@ def warn_of_part_weeks(days: Ints, periods: Sequence[Period], report: Report) ->
     elif mixed and len(days) and not weekend.any():
         report.warn(
             f"No reading is from a weekend, so the yearly figures of {some_of(mixed)} take "
-            "weekends to be like weekdays; for weekdays alone, give --periods 'weekdays=Mon-Fri'."
+            "weekends to be like weekdays; for weekdays alone, give <<periods=weekdays=Mon-Fri>>."
         )
 
 
@@ -164,5 +164,5 @@ def _parts_of_year(periods: Sequence[Period]) -> list[int]:
 def check_ranking(name: str, values: Floats) -> None:
     """Refuse to rank by a column that a result lacks."""
     if np.isnan(values).all():
-        needs = "--volume-column" + " and --value-of-time" * (name != "delay_hours")
+        needs = "<<volume_column>>" + " and <<value_of_time>>" * (name != "delay_hours")
         raise OptionError(f"This result has no {name} to rank by; analyse with {needs}.")

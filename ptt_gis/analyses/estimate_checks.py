@@ -43,7 +43,8 @@ def explain_estimates(estimates: Estimates, report: Report) -> None:
     ):
         report.warn(
             f"The buffer time is negative in {counted(negative, 'link-period')}: a few extreme "
-            "readings lift the mean above P95. Leave faulty ones out with --screen drop or --where."
+            "readings lift the mean above P95. Leave faulty ones out with <<screen=drop>> or "
+            "<<where>>."
         )
 
 
@@ -70,8 +71,8 @@ def check_plausibility(
     medians = p50[np.arange(len(links)), n.argmax(axis=1)]
     if (typical := median_of(medians)) < 1:
         report.warn(
-            f"The typical travel time is {typical:.2g} s, which no road has; check --unit and "
-            f"--length-unit."
+            f"The typical travel time is {typical:.2g} s, which no road has; check <<unit>> and "
+            f"<<length_unit>>."
         )
     elif not (math.isfinite(speed := median_of(observed_speed)) and not is_possible(speed)):
         unexplained = ~is_doubted(estimates.columns["quality"].reshape(len(links), -1)[:, 0])
@@ -86,7 +87,7 @@ def check_plausibility(
     if ratio < 0.7 or ratio > 2.5:
         report.warn(
             f"The network's free-flow speeds are typically {ratio:.2f} times the observed off-peak "
-            "ones; check --free-flow-speed-unit and --length-unit."
+            "ones; check <<free_flow_speed_unit>> and <<length_unit>>."
         )
     if absurd := np.count_nonzero(estimates.columns["p50"] > 100 * estimates.columns["free_flow"]):
         report.warn(
@@ -96,5 +97,5 @@ def check_plausibility(
     if not len(estimates.curves):
         report.warn(
             f"No link has {settings.min_observations} observations in any period, so "
-            "there are no estimates; use longer periods or lower --min-observations."
+            "there are no estimates; use longer periods or lower <<min_observations>>."
         )

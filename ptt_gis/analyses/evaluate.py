@@ -64,7 +64,7 @@ def evaluate_methods(trial: Trial, observed: OnLinks, progress: Progress) -> lis
     if not references:
         raise InputError(
             f"Testing needs a link-period with at least {trial.reference_size} observations as "
-            f"its truth, and the largest has {largest}; lower --reference-size or give more data."
+            f"its truth, and the largest has {largest}; lower <<reference_size>> or give more data."
         )
     names = ", ".join(period.name for period in periods)
     count = counted(len(references), "link-period")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -43,6 +44,11 @@ class Inspection:
     match_share: float | None = None
     #: What stands in the way of an analysis, with the options that would settle it.
     unclear: str | None = None
+
+    def filled_in(self, write: Callable[[str], str]) -> Inspection:
+        """Return a copy whose messages name options as one door does."""
+        unclear = self.unclear and write(self.unclear)
+        return replace(self, report=self.report.filled_in(write), unclear=unclear)
 
     def tables(self) -> list[tuple[str, list[tuple[str, ...]], int]]:
         """Return the columns and the first rows: titles, rows and numbers of text columns."""
@@ -111,7 +117,7 @@ def inspect_inputs(inputs: Inputs) -> Inspection:
         with Store() as store:
             _read(OnLinks(sample, store), inspection)
     except InputError as error:
-        inspection.unclear = str(error)
+        inspection.unclear = error.template
     return inspection
 
 
@@ -121,7 +127,7 @@ def _of_tracks(table: Preview, layout: str, inputs: Inputs) -> Inspection:
     try:
         roles = track_columns(table, layout, inputs.settings, inputs.report).roles
     except InputError as error:
-        unclear = str(error)
+        unclear = error.template
     shown = {c for c in table.columns if roles.get(c, "vehicle") != "vehicle"}
     return Inspection(
         {column: roles.get(column, "") for column in table.columns},

@@ -32,7 +32,7 @@ def passage_columns(
     if layout is None:
         raise InputError(
             "The input has neither GPS fixes (a vehicle, a time, lon and lat) nor reads (a plate, "
-            "a site and a time). If it has, give --layout traces or reads; travel times need no "
+            "a site and a time). If it has, give <<layout=traces>> or reads; travel times need no "
             "matching."
         )
     if features is not None:

@@ -74,7 +74,9 @@ def pm3_measures(
 ) -> Outcome:
     """Compute LOTTR and TTTR for each segment and period, and the network's measures."""
     if vehicles.features is None or vehicles.network is None:
-        raise OptionError("The measures need the segments; give --network TMC_Identification.csv.")
+        raise OptionError(
+            "The measures need the segments; give TMC_Identification.csv as <<network>>."
+        )
     report, segments = vehicles.report, Segments(vehicles.features, vehicles.network)
     if with_hpms:
         state_code(segments)
@@ -109,7 +111,7 @@ def pm3_measures(
     if of_trucks and (other := _check_coverage("truck readings", of_trucks, report) - years):
         raise InputError(
             f"The truck readings are from {min(other)}, and the others are not; "
-            "give files of one year, or choose it with --dates."
+            "give files of one year, or choose it with <<dates>>."
         )
     columns = {
         name: base.columns[name] for name in ("link_id", "period", "quality", "suspect_share")
@@ -143,15 +145,19 @@ def pm3_measures(
 def _read(observed: OnLinks, onto: Network | None, progress: Progress) -> Links:
     if not observed.reader.has_dates:
         raise InputError(
-            "The measures need timestamps with dates; name them with --timestamp-column."
+            "The measures need timestamps with dates; name them with <<timestamp_column>>."
         )
     if observed.settings.screen == "drop":
-        observed.report.warn("The federal rule counts every reading, so --screen drop only warns.")
+        observed.report.warn(
+            "The federal rule counts every reading, so none is dropped as suspect."
+        )
         observed.settings = replace(observed.settings, screen="flag")
     try:
         links = observed.read(progress, onto)
     except InputError as error:
-        raise InputError(f"{'In --trucks: ' * bool(onto)}{error}") from None
+        if onto is None:
+            raise
+        raise InputError(f"In <<trucks>>: {error.template}") from None
     if not observed.reader.tally.has_time_of_day:
         raise InputError("The measures need the time of day, and the timestamps are only dates.")
     return links
@@ -163,7 +169,9 @@ def _truck_series(
     """Read the trucks, and add their account to the run's."""
     report = vehicles.report
     if trucks is None:
-        report.warn("No --trucks file was given, so TTTR is that of all vehicles.")
+        report.warn(
+            "There are no truck readings, so TTTR is that of all vehicles; give <<trucks>>."
+        )
         return {}
     _read(trucks, vehicles.network, progress)
     groups = trucks.map_groups(_interval_means, progress)
@@ -249,7 +257,7 @@ def _check_coverage(what: str, parts: list[_Coverage], report: Report) -> set[in
     if len(years) > 1:
         report.warn(
             f"The {what} run from {days[0]} to {days[-1]}, but the rule is for one calendar year; "
-            "choose one with --dates."
+            "choose one with <<dates>>."
         )
     elif len(days) < 350:
         report.warn(

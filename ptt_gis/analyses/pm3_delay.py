@@ -54,7 +54,7 @@ class DelayRule:
         cls, options: ExcessiveDelay, segments: Segments, settings: Settings, report: Report
     ) -> DelayRule:
         """Check the inputs, and say what they leave out."""
-        segments.require("--speed-limits", "f_system", "faciltype", "aadt", "nhs_pct")
+        segments.require("<<speed_limits>>", "f_system", "faciltype", "aadt", "nhs_pct")
         counts = _in_the_area(options, segments, report) & (segments.direction_factor > 0)
         counts &= ~(segments.numbers("nhs") < 1)
         mph = np.maximum(20, 0.6 * _speed_limits(str(options.speed_limits), segments, settings))
@@ -88,7 +88,7 @@ def delay_summary(phed: Floats, options: ExcessiveDelay) -> tuple[dict[str, Any]
     total = float(np.nansum(phed).round(2))
     a_head = total / options.population if options.population else None
     words = f"{total:,.0f} person-hours in the peaks"
-    words += "; give --population for the hours a head" if a_head is None else ""
+    words += "; give <<population>> for the hours a head" if a_head is None else ""
     words += "" if a_head is None else f", or {a_head:.{1 + (a_head < 1)}f} hours a head"
     return {"phed": total, "phed_per_capita": a_head}, words
 
@@ -106,7 +106,7 @@ def _in_the_area(options: ExcessiveDelay, segments: Segments, report: Report) ->
     if chosen not in areas:
         raise OptionError(
             f"Excessive delay is for one urbanised area, and the segments have {some_of(areas, 9)}"
-            "; choose one with --urban-code."
+            "; choose one with <<urban_code>>."
         )
     report.assume(
         f"Excessive delay is for urban code {chosen:.0f}, at 6-10 and {options.evening_peak} h."

@@ -29,12 +29,12 @@ _DIRECTIONS = {0: 1, 180: 2, 90: 3, 270: 4}
 def state_code(segments: Segments) -> int:
     """Check that the segments can be submitted, and return their state's FIPS code."""
     needed = "state f_system urban_code faciltype nhs nhs_pct direction aadt"
-    segments.require("--hpms", *needed.split())
+    segments.require("<<hpms>>", *needed.split())
     states = sorted({text.strip().upper() for text in segments.texts("state")})
     if len(states) > 1 or states[0] not in _FIPS:
         raise InputError(
             f"An HPMS file is for one state, named as WY, and the segments have {some_of(states)}; "
-            "give a --network of your own state's."
+            "give only your own state's segments as <<network>>."
         )
     return _FIPS[states[0]]
 
@@ -49,7 +49,7 @@ def submission(
 ) -> str:
     """Return the file's text. ``figures`` are n, P50, P80 and P95 of vehicles and of trucks."""
     if len(years) > 1:
-        raise InputError("An HPMS file is for one calendar year; choose it with --dates.")
+        raise InputError("An HPMS file is for one calendar year; choose it with <<dates>>.")
     count, number = len(segments.ids), segments.numbers
     off_the_system = (number("nhs") == 0) | (number("isprimary") == 0)
     bearings = map(compass_bearing, segments.texts("direction"))

@@ -32,7 +32,7 @@ class Segments:
         if missing := self.missing(*names):
             raise InputError(
                 f"{option} needs the segments' {some_of(missing, 9)}; give the "
-                "TMC_Identification.csv of an NPMRDS export as the --network."
+                "TMC_Identification.csv of an NPMRDS export as the <<network>>."
             )
 
     def texts(self, name: str) -> list[str]:

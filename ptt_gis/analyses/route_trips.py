@@ -89,7 +89,7 @@ def parse_arrival(text: str) -> tuple[str, int]:
     """
     match = re.fullmatch(r"\s*([A-Za-z][A-Za-z, -]*?)?\s*([01]?\d|2[0-3]):([0-5]\d)\s*", text)
     if not match:
-        raise OptionError(f"--arrive-by cannot be {text!r}; write 08:30, or Sat-Sun 10:00.")
+        raise OptionError(f"<<arrive_by>> cannot be {text!r}; write 08:30, or Sat-Sun 10:00.")
     parse_periods([f"arrival={match[1] or 'Mon-Fri'}"])
     return match[1] or "Mon-Fri", int(match[2]) * 60 + int(match[3])
 

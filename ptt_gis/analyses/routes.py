@@ -43,7 +43,7 @@ FIELDS = (
     Indicator("skipped_share", "skipped", "Departures skipped", "share", "",
               "The share of departures that had too little coverage."),
     Indicator("leave_by", "leave_by", "Leave by", "", "",
-              "When to leave to meet --arrive-by 19 days in 20.", kind="text"),
+              "When to leave to arrive on time on 19 days in 20.", kind="text"),
 )
 # fmt: on
 
@@ -57,10 +57,10 @@ def route_reliability(
     """Analyse the listed routes, or the path between two points, or else all links as one route."""
     settings, report = observed.settings, observed.report
     if bool(options.origin) != bool(options.destination) or (listed and options.origin):
-        raise OptionError("Give either --routes, or both --origin and --destination.")
+        raise OptionError("Give either <<routes>>, or both <<origin>> and <<destination>>.")
     if not observed.reader.has_dates:
         raise OptionError(
-            "Routes need timestamps with dates; name the column with --timestamp-column."
+            "Routes need timestamps with dates; name the column with <<timestamp_column>>."
         )
     parse_arrival(options.arrive_by)
     if listed is None and not options.origin:
@@ -80,19 +80,19 @@ def route_reliability(
     if not any(len(each.seconds) for each in trips):
         raise InputError(
             f"No departure has readings on {options.min_coverage:.0%} of its route{blind}; "
-            "lower --min-coverage, or raise --max-gap."
+            "lower <<min_coverage>>, or raise <<max_gap>>."
         )
     if silent:
         report.warn(f"Links {some_of(silent)} have no readings, and are taken at a typical pace.")
     if slow := [name for name, each in zip_equal(routes, trips) if each.lost_slow_ones]:
         report.warn(
             f"The skipped departures of {some_of(slow)} are the slower ones, so P95 is too low; "
-            "raise --max-gap."
+            "raise <<max_gap>>."
         )
     if thin := [name for name, t in zip_equal(routes, trips) if t.skipped > len(t.seconds)]:
         report.warn(
             f"Most departures of {some_of(thin)} lack readings and are skipped, so busy hours "
-            "weigh too much; raise --max-gap or lower --min-coverage."
+            "weigh too much; raise <<max_gap>> or lower <<min_coverage>>."
         )
     members, as_links = list(routes.values()), _as_links(routes, links)
     group = group_of({i: (each.departures, each.seconds) for i, each in enumerate(trips)})
@@ -100,7 +100,7 @@ def route_reliability(
     plan = Plan(periods, settings, observed.gives_profiles, stated, None)
     reduced = reduce_group(plan, group)
     if not reduced.rows_used:
-        raise InputError("No trip starts within any period; choose other --periods.")
+        raise InputError("No trip starts within any period; choose other <<periods>>.")
     account_for_rows(report, used, "on no route")
     screening = _screening(routes, observed)
     estimates = estimate_links([reduced], as_links, screening, plan, report)
@@ -144,7 +144,7 @@ def _check_selection(observed: OnLinks) -> None:
             raise
         raise OptionError(
             "No route is chosen; select its links in the network and tick 'Selected features "
-            "only', or give --routes, or --origin and --destination."
+            "only', or give <<routes>>, or <<origin>> and <<destination>>."
         ) from None
 
 
@@ -186,7 +186,7 @@ def _legs(
     wanted = sorted({link for route in routes.values() for link in route})
     if blind := [observed.links.ids[link] for link in wanted if np.isnan(usual[link])]:
         raise InputError(
-            f"Links {some_of(blind)} have neither readings nor a length; give a --network."
+            f"Links {some_of(blind)} have neither readings nor a length; give <<network>>."
         )
     legs = {link: Leg(np.empty(0, np.int64), np.empty(0), usual[link]) for link in wanted}
     for found in observed.map_groups(partial(_in_time_order, set(wanted), usual), progress):
@@ -229,7 +229,7 @@ def _screening(routes: Mapping[str, list[int]], observed: OnLinks) -> Screening:
             observed.report.warn(
                 f"Route {name!r} has links with doubtful readings ({some_of(ids)}: "
                 f"{of_links.quality[worst[-1]]}), which may distort its times"
-                + "; try --screen drop" * (observed.settings.screen != "drop")
+                + "; try <<screen=drop>>" * (observed.settings.screen != "drop")
                 + "."
             )
     return Screening(*(column[worst] for column in vars(of_links).values()))
@@ -267,7 +267,7 @@ def _describe(
         advice = (
             f"leave by {leave} to arrive by {arrival}, 19 days in 20"
             if leave
-            else f"too few trips near {arrival} to say when to leave; lower --min-observations"
+            else f"too few trips near {arrival} to say when to leave; lower <<min_observations>>"
         )
         counts = f"{counted(len(each.seconds), 'trip')}{covered}, {each.skipped:,} skipped"
         lines.append(("Route", f"{name}: {advice} ({counts})."))

@@ -32,7 +32,7 @@ def cluster_at(scheduler: Any) -> Iterator[Cluster]:
     try:
         from distributed import Client
     except ImportError:
-        raise OptionError('--scheduler needs Dask; run: pip install ".[dask]"') from None
+        raise OptionError('<<scheduler>> needs Dask; run: pip install ".[dask]"') from None
     try:
         client = scheduler if isinstance(scheduler, Client) else Client(scheduler, timeout=20)
     except (OSError, ValueError, TypeError, KeyError) as error:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ..analyses.inspect import Inspection, inspect_inputs
+from ..placeholders import with_keywords
 from ..settings import AllKeywords, Settings
 from .opening import Opened, Source, Sources
 from .signatures import spelled_out
@@ -23,4 +24,5 @@ def inspect(
     >>> inspect(pd.DataFrame({"route_id": "A", "run_time_in_minutes": [1.5]})).rows
     [{'link_id': 'A', 'timestamp': None, 'travel_time': 90.0}]
     """
-    return inspect_inputs(Opened(observations, network, Settings.of(keywords), sampled=True))
+    opened = Opened(observations, network, Settings.of(keywords), sampled=True)
+    return inspect_inputs(opened).filled_in(with_keywords)

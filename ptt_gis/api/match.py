@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..analyses.match import passage_columns
 from ..base.progress import Progress, silent
+from ..placeholders import with_keywords
 from ..settings import MatchKeywords, Settings
 from .opening import Opened, Source, Sources
 from .running import holder_at, raise_warnings
@@ -38,6 +39,6 @@ def match(
         table = pd.DataFrame(
             passage_columns(opened, all_passages, progress or silent, holder.spread)
         )
-    table.attrs["report"] = str(opened.report)
+    table.attrs["report"] = with_keywords(str(opened.report))
     raise_warnings(opened.report)
     return table

@@ -18,6 +18,7 @@ from ..geo.arrow_rows import Roads, result_layer
 from ..geo.flat_files import FLAT_SUFFIXES, write_flat
 from ..geo.maps import MAP_SUFFIXES, save_map
 from ..inputs.tables.files import existing_path
+from ..placeholders import with_keywords
 from ..results.outcome import Outcome
 from ..settings import MapOptions, ReportOptions, Settings, Thresholds
 from .opening import PathName
@@ -51,10 +52,10 @@ class Result:
 
         return to_frame(result_layer(self._outcome, self._roads).table)
 
-    @property
+    @cached_property
     def report(self) -> Report:
         """The rows read, used and dropped, the ids that did not match, and what was assumed."""
-        return self._outcome.report
+        return self._outcome.report.filled_in(with_keywords)
 
     @property
     def settings(self) -> Settings:

@@ -61,7 +61,7 @@ def routes_step(
 ) -> Step:
     """Read the list of routes, and return the analysis."""
     if routes is None and not options.origin:
-        raise OptionError("Give --routes, or an --origin and a --destination.")
+        raise OptionError("Give <<routes>>, or <<origin>> and <<destination>>.")
     listed = None
     lists = routes.values() if isinstance(routes, Mapping) else ()
     if isinstance(routes, list | tuple) or any(

@@ -11,6 +11,7 @@ from ..base.report import Report
 from ..errors import DataWarning
 from ..geo.arrow_rows import Roads, typed_table
 from ..network.building import Network
+from ..placeholders import with_keywords
 from ..results.outcome import Outcome
 from ..samples.store import Holder, Store
 from .opening import Opened
@@ -49,4 +50,4 @@ def _roads(outcome: Outcome, opened: Opened, network: Network | None) -> Roads:
 def raise_warnings(report: Report) -> None:
     """Pass the report's warnings to the caller of a public function."""
     for text in report.warnings:
-        warnings.warn(text, DataWarning, stacklevel=4)
+        warnings.warn(with_keywords(text), DataWarning, stacklevel=4)

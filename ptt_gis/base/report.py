@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import SupportsInt
 
@@ -58,6 +59,11 @@ class Report:
         """Record, once, something that may make the numbers wrong."""
         if text not in self.warnings:
             self.warnings.append(text)
+
+    def filled_in(self, write: Callable[[str], str]) -> Report:
+        """Return a copy whose messages name options as one door does."""
+        assumptions, warnings = ([*map(write, each)] for each in (self.assumptions, self.warnings))
+        return replace(self, assumptions=assumptions, warnings=warnings)
 
     def drop_reasons(self) -> str:
         """List the dropped rows by reason, most first."""

@@ -13,6 +13,7 @@ import typer
 
 from .. import __version__
 from ..errors import DataWarning, PttError
+from ..placeholders import with_flags
 from . import (
     bottlenecks,
     compare,
@@ -95,5 +96,5 @@ def main() -> None:
             warnings.showwarning = _show_warning
             app(prog_name="ptt-gis")
     except PttError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {with_flags(error.template)}", file=sys.stderr)
         sys.exit(2)

@@ -16,6 +16,7 @@ from rich.text import Text
 
 from ..base.progress import Progress
 from ..display.drawing import printable
+from ..placeholders import with_flags
 
 #: How often a log file, which cannot show a bar, gets a line.
 _SECONDS_BETWEEN_LINES = 5
@@ -51,7 +52,7 @@ def print_lines(lines: Iterable[tuple[str, str]]) -> None:
     for heading, text in lines:
         style = "bold yellow" if heading == "Warning" else "bold"
         shown = heading if heading != previous or heading == "Warning" else ""
-        console.print(Text.assemble((f"{shown:<13}", style), printable(text)))
+        console.print(Text.assemble((f"{shown:<13}", style), printable(with_flags(text))))
         previous = heading
 
 

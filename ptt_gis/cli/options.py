@@ -11,7 +11,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ..settings import AllKeywords, Settings, flag
+from ..placeholders import flag, with_flags
+from ..settings import AllKeywords, Settings
 from ..settings.declare import (
     COSTS,
     ESTIMATION,
@@ -103,7 +104,7 @@ def _parameter(option: Field[Any]) -> inspect.Parameter:
     choices = f" One of: {', '.join(words['choices'])}." if words["choices"] else ""
     declared = typer.Option(
         flag(option.name),
-        help=words["help"] + choices + " Repeatable." * (option.default == ()),
+        help=with_flags(words["help"]) + choices + " Repeatable." * (option.default == ()),
         rich_help_panel=words["group"],
         show_default=default not in (None, False),
         metavar="FILE" if words["kind"] == "file" else None,

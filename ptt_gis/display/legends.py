@@ -77,7 +77,7 @@ def periods_searched(outcome: Outcome, period: int | None) -> list[int]:
 def as_asked(outcome: Outcome, options: MapOptions) -> Outcome:
     """Return a result that can be mapped, with the words and units that were asked for."""
     if not outcome.links.lines.drawn.any():
-        raise InputError("A map needs the roads' geometry; analyse with a --network of lines.")
+        raise InputError("A map needs the roads' geometry; give <<network>> in the analysis.")
     names = ("title", "credit", "units", "left_hand_traffic")
     return outcome.retitled(**{name: getattr(options, name) for name in names})
 

@@ -18,6 +18,7 @@ from ..core.quality import DOUBTS, SPARSE
 from ..core.summaries import CHARTED
 from ..errors import OptionError
 from ..network.geometry import Lines
+from ..placeholders import without_options
 from ..results.outcome import Outcome
 from ..results.profiles import BAD_DAY, USUAL
 from ..samples.screening import WALKING_PACE
@@ -80,7 +81,7 @@ def map_data(outcome: Outcome, options: MapOptions, thresholds: Thresholds) -> d
         "zone": settings.timezone or settings.source_timezone,
         "method": f"ptt-gis {__version__}, method {settings.method}",
         "observations": report.rows_used,
-        "warnings": report.warnings,
+        "warnings": [without_options(text) for text in report.warnings],
         "side": -1 if settings.left_hand_traffic else 1,
         **_basemaps(options.basemap),
         "periods": [
@@ -130,7 +131,9 @@ def map_data(outcome: Outcome, options: MapOptions, thresholds: Thresholds) -> d
             for each in outcome.shown_fields
             if each.name in _ON_THE_CARD.get(outcome.analysis, ())
         ],
-        "summary": [] if outcome.analysis == "routes" else outcome.lines,
+        "summary": []
+        if outcome.analysis == "routes"
+        else [(heading, without_options(text)) for heading, text in outcome.lines],
     }
 
 
@@ -162,7 +165,7 @@ def _basemaps(choice: str) -> dict[str, Any]:
         p in choice for p in ("{z}", "{x}", "y}")
     ):
         raise OptionError(
-            f"--basemap cannot be {choice!r}; use auto, {', '.join(BASEMAPS)}, "
+            f"<<basemap>> cannot be {choice!r}; use auto, {', '.join(BASEMAPS)}, "
             "or an address such as https://tiles.example.org/{z}/{x}/{y}.png."
         )
     return {

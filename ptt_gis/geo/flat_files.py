@@ -22,7 +22,7 @@ def write_flat(
     """Write one table. ``style`` goes beside a shapefile, ``notes`` into a workbook."""
     suffix = path.suffix.lower()
     if suffix == ".shp" and layer.geometry is None:
-        raise OutputError(f"{path.name} needs geometry; give a --network, or write .csv or .gpkg.")
+        raise OutputError(f"{path.name} needs geometry; give <<network>>, or write .csv or .gpkg.")
     with staged(path) as draft:
         if suffix == ".csv":
             write_csv(layer.table, draft)

@@ -68,7 +68,7 @@ def observation_layers(path: Path, settings: Settings) -> Iterator[FrameTable]:
             names = named_columns(settings.sheet, "sheet", names, path.name)
         elif len(names) != 1:
             raise InputError(
-                f"{path.name} has the layers {some_of(names, 20)}; name one with --sheet."
+                f"{path.name} has the layers {some_of(names, 20)}; name one with <<sheet>>."
             )
         encoding = shapefile_encoding(path, settings)
         frames = [read_layer(path, name, encoding, settings.encoding) for name in names]
@@ -136,7 +136,7 @@ def _choose_layer(address: str, file: str, settings: Settings, report: Report) -
         found = [name for name, kind in layers.items() if "LineString" in kind] or list(layers)
     if len(found) != 1:
         raise InputError(
-            f"{file} has the layers {some_of(layers, 20)}; choose one with --network-layer."
+            f"{file} has the layers {some_of(layers, 20)}; choose one with <<network_layer>>."
         )
     if len(layers) > 1 and not settings.network_layer:
         report.assume(f"The network is the layer {found[0]!r}.")
@@ -160,7 +160,7 @@ def _address(path: Path, settings: Settings) -> str | None:
         found = [m for m in found if Path(m.name).stem == settings.network_layer] or found
     if len(found) > 1:
         names = some_of((Path(member.name).stem for member in found), 20)
-        raise InputError(f"{path.name} has the layers {names}; choose one with --network-layer.")
+        raise InputError(f"{path.name} has the layers {names}; choose one with <<network_layer>>.")
     if not found and any(member.name.lower().endswith(TEXT_SUFFIXES) for member in members):
         return None
     return f"/vsizip/{path.resolve().as_posix()}/{found[0].inner if found else ''}"

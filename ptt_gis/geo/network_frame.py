@@ -122,7 +122,7 @@ def _with_crs(
             crs = CRS.from_user_input(settings.crs)
         except ProjError:
             raise OptionError(
-                f"--crs {settings.crs!r} is unknown; write it as EPSG:25832."
+                f"<<crs>> {settings.crs!r} is unknown; write it as EPSG:25832."
             ) from None
         if shapes.crs is not None and not crs.equals(shapes.crs, ignore_axis_order=True):
             report.assume(f"The network is in {crs.name} as given, not {shapes.crs.name}.")

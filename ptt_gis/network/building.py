@@ -117,7 +117,7 @@ def id_columns_by_name(
         if recognised is None:
             raise InputError(
                 f"Cannot tell which column of {features.name} holds the link id; name it with "
-                f"--network-id-column. Its columns are {some_of(columns, 20)}."
+                f"<<network_id_column>>. Its columns are {some_of(columns, 20)}."
             )
         found = [recognised]
     return found
@@ -133,7 +133,7 @@ def _group_by_id(features: Features, columns: list[str], report: Report) -> dict
     if not groups:
         raise InputError(
             f"{features.name} has no feature with an id in {some_of(columns)}; "
-            "check the layer, or name another column with --network-id-column."
+            "check the layer, or name another column with <<network_id_column>>."
         )
     if repeated := [link_id for link_id, group in groups.items() if len(group) > 1]:
         report.warn(

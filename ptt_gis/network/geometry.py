@@ -102,13 +102,13 @@ def check_degrees(
     if stated and beyond:
         raise InputError(
             f"{name} claims to be in degrees, but has coordinates such as {east:.0f}, {north:.0f}; "
-            "give its true system with --crs, as EPSG:25832."
+            "give its true system with <<crs>>, as EPSG:25832."
         )
     # Links of a degree or more are far more likely a small grid in metres or kilometres.
     if not stated and (beyond or np.nanmedian(np.asarray(lengths, dtype=float)) >= 1):
         raise InputError(
             f"{name} states no coordinate system, and its coordinates are not plainly degrees; "
-            "restore its .prj file or give --crs, as EPSG:25832."
+            "restore its .prj file or give <<crs>>, as EPSG:25832."
         )
     if not stated:
         report.assume("The network states no coordinate system and is taken to be in WGS 84.")

@@ -107,7 +107,7 @@ class Shapes:
         if self.cut_short > max(1, len(self.lines) / 20):
             report.warn(
                 f"The text of {self.cut_short:,} lines seems cut at 255 characters, so they and "
-                "their lengths may be too short; give a --length-column or a better --network."
+                "their lengths may be too short; give <<length_column>> or a better <<network>>."
             )
 
 

@@ -241,7 +241,7 @@ def _ambiguous(preview: Preview, pairs: Sequence[_Pair]) -> InputError:
     listed = "; ".join(f"{preview.described(p.observed[0])} with {p.known[0]!r}" for p in pairs[:4])
     error = unclear(
         f"Several columns of {preview.name} and the network could hold the link id: {listed}. "
-        "Choose with --link-column and --network-id-column.",
+        "Choose with <<link_column>> and <<network_id_column>>.",
         "link_column",
         ",".join(pairs[0].observed),
     )

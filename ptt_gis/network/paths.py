@@ -14,7 +14,6 @@ from ..inputs.cells.column_names import lookup, recognised_column
 from ..inputs.cells.ids import id_text, match_ids
 from ..inputs.cells.numbers import parse_number
 from ..inputs.tables.table import Table
-from ..settings import flag
 from .adjacency import Adjacency
 from .geometry import earth_centred, on_earth
 from .links import Links
@@ -144,12 +143,10 @@ def quickest_path(
 def _links_near(points: Floats, name: str, text: str, report: Report) -> list[int]:
     point = np.array([[parse_number(part) for part in text.split(",")]])
     if point.shape != (1, 2) or not on_earth(point).all():
-        raise OptionError(
-            f"{flag(name)} cannot be {text!r}; give longitude,latitude as 10.2,56.15."
-        )
+        raise OptionError(f"<<{name}>> cannot be {text!r}; give longitude,latitude as 10.2,56.15.")
     metres = np.linalg.norm(earth_centred(points) - earth_centred(point), axis=1)
     if np.isnan(metres).all():
-        raise OptionError(f"{flag(name)} needs a --network with lines.")
+        raise OptionError(f"<<{name}>> needs <<network>> with lines.")
     nearest = float(np.nanmin(metres))
     say = report.warn if nearest > _FAR_METRES else report.assume
     say(f"The route's {name} is a link's end {nearest:,.0f} m from the point (longitude,latitude).")

@@ -111,7 +111,7 @@ def link_lengths(
     if len(ratios) and not 0.66 < (typical := float(np.median(ratios))) < 2:
         report.warn(
             f"Lengths in {column!r}, read as {unit}, are typically {typical:.3g} times the length "
-            "of the lines; check --length-unit."
+            "of the lines; check <<length_unit>>."
         )
     if filled := np.count_nonzero(np.isnan(stated) & ~np.isnan(geodesic)):
         report.assume(f"The geodesic length stands in where {column!r} has none ({filled:,}).")
@@ -125,7 +125,9 @@ def free_flow_speeds(features: Features, settings: Settings, report: Report) -> 
         return unknown
     unit = unit_of(column, settings.free_flow_speed_unit, METRES_PER_SECOND, report)
     if unit is None and not settings.free_flow_speed_column:
-        report.assume(f"{column!r} is not used, as its unit is open; give --free-flow-speed-unit.")
+        report.assume(
+            f"{column!r} is not used, as its unit is open; give <<free_flow_speed_unit>>."
+        )
         return unknown
     if unit is None:
         in_miles = {"mi", "ft"} & {
@@ -136,7 +138,7 @@ def free_flow_speeds(features: Features, settings: Settings, report: Report) -> 
         unit = unit or ("mph" if in_miles else "km/h")
         report.warn(
             f"Free-flow speeds in {column!r} are taken to be in {unit}; "
-            "give --free-flow-speed-unit to settle it."
+            "give <<free_flow_speed_unit>> to settle it."
         )
     else:
         report.assume(f"Free-flow speeds are in {column!r}, in {unit}.")

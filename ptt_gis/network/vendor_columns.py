@@ -33,7 +33,7 @@ def for_network(settings: Settings, features: Features, report: Report) -> Setti
             settings = replace(settings, source_timezone=min(zones))
         elif len(zones) > 1 and settings.timezone:
             report.warn(
-                "The segments lie in several zones; leave --timezone out to use each one's."
+                "The segments lie in several zones; leave <<timezone>> out to use each one's."
             )
     return settings
 
@@ -47,7 +47,7 @@ def _with_unit_from_lines(settings: Settings, features: Features, report: Report
     if not known.any() and "length_unit" in features.implied:
         return replace(settings, length_unit=features.implied["length_unit"])
     if not known.any():
-        report.warn("GMNS does not fix its units, and no lines show them; give --length-unit.")
+        report.warn("GMNS does not fix its units, and no lines show them; give <<length_unit>>.")
         return settings
     factor = np.median(np.log(metres[known] / stated[known]))
     unit = min(METRES_PER, key=lambda name: abs(np.log(METRES_PER[name]) - factor))

@@ -60,7 +60,7 @@ _PM3_FIELDS = (
     Indicator("reliable", "reliable", "Reliable", "", "",
               "Whether every LOTTR of the segment is below 1.50.", kind="flag"),
     Indicator("phed", "phed", "Peak-hour excessive delay", "person-hours", "",
-              "The segment's total, with --speed-limits; null outside the urbanised area."),
+              "The segment's total; null without speed limits, or outside the urbanised area."),
     BY_NAME["quality"], BY_NAME["suspect_share"],
 )
 # fmt: on

@@ -180,7 +180,7 @@ class Outcome(Estimates):
             raise InputError(
                 f"Link {self.links.ids[link]!r} has no curve in period "
                 f"{self.periods[period].name!r}: it has {self.columns['n'][row]} observations, "
-                f"and --min-observations is {self.settings.min_observations}."
+                f"and <<min_observations>> is {self.settings.min_observations}."
             )
         facts = {
             each.name: self.columns[each.name][row : row + 1]

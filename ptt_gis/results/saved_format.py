@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import binascii
+import re
 import sqlite3
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -21,6 +22,7 @@ from ..core.indicators import Indicator, indicators_with, percentile
 from ..errors import InputError, PttError, one_line
 from ..network.geometry import Lines
 from ..network.links import Links
+from ..placeholders import placeholder
 from ..samples.periods import Period
 from ..settings import Settings, pick
 from .findings import CURVE_BEFORE, FINDINGS
@@ -28,7 +30,7 @@ from .outcome import Outcome
 from .profiles import Profiles, Scan
 from .saved_curves import curves_from
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 #: What is saved of each link: the name, the attribute of ``Links``, and whether it is text.
 LINK_COLUMNS = (
     ("link_id", "ids", True),
@@ -46,6 +48,10 @@ _FORMAT_1_COLUMNS = (
     "interval_basis free_flow buffer_time buffer_index planning_time_index travel_time_index lottr "
     "tttr mean_excess_time misery_index skew_statistic width_statistic on_time_share l_skewness "
     "l_kurtosis npt_a npt_b npt_c npt_d npt_in_domain npt_monotone"
+)
+#: A flag in a message of format 1 or 2, with one of the values that those messages gave.
+_OLD_FLAG = re.compile(
+    r"""(?<![\w'"-])--([a-z]+(?:-[a-z]+)*)(?: (drop|min|h|ms)\b| (["'])(.*?)\3)?"""
 )
 
 Record = Sequence[Any]
@@ -80,13 +86,34 @@ def upgraded(run: dict[str, Any]) -> dict[str, Any]:
             f"This result was saved by ptt-gis {run['ptt_gis_version']} in a newer format; "
             "upgrade ptt-gis to open it."
         )
-    if run["format_version"] > 1:
-        return run
+    if run["format_version"] < 2:
+        run = _from_format_1(run)
+    if run["format_version"] < 3:
+        run = _from_format_2(run)
+    return run
+
+
+def _from_format_1(run: dict[str, Any]) -> dict[str, Any]:
     asked = (percentile(percent).name for percent in run["settings"]["percentiles"])
     columns = list(dict.fromkeys([*_FORMAT_1_COLUMNS.split(), *asked]))
     run = dict(run, settings={**run["settings"], "screen": "off"})
     run["link_columns"] = [name for name, _, _ in LINK_COLUMNS[:7]]
     return dict(run, analysis=None, columns=columns, hidden_columns=[], summary={}, lines=[])
+
+
+def _from_format_2(run: dict[str, Any]) -> dict[str, Any]:
+    """Replace the command's flags in its messages by placeholders."""
+
+    def with_placeholders(text: str) -> str:
+        return _OLD_FLAG.sub(
+            lambda found: placeholder(found[1].replace("-", "_"), found[2] or found[4]), text
+        )
+
+    report = dict(run["report"])
+    for name in "assumptions", "warnings":
+        report[name] = [with_placeholders(text) for text in report[name]]
+    lines = [(heading, with_placeholders(text)) for heading, text in run["lines"]]
+    return dict(run, report=report, lines=lines)
 
 
 def hidden_fields(outcome: Outcome) -> list[Indicator]:

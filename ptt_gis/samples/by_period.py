@@ -46,7 +46,7 @@ def read_by_period(observed: OnLinks, progress: Progress) -> list[Period]:
         )
     ]
     if len({period.name.casefold() for period in periods}) < len(periods):
-        raise OptionError("One of your --periods has the name of a month or week; rename it.")
+        raise OptionError("One of your <<periods>> has the name of a month or week; rename it.")
     return periods
 
 
@@ -57,12 +57,14 @@ def _first_and_last_day(group: LinkGroup) -> list[str]:
 def _check_periods(asked: Sequence[Period], reader: Reader) -> None:
     """Refuse periods that observations without timestamps cannot be sorted into."""
     if set(asked) & set(CALENDARS) and not reader.has_dates:
-        raise OptionError("Months and weeks need dates; name their column with --timestamp-column.")
+        raise OptionError(
+            "Months and weeks need dates; name their column with <<timestamp_column>>."
+        )
     timed = [period.name for period in asked if not period.minutes.all()]
     if timed and not reader.has_timestamps:
         raise OptionError(
             f"Period {timed[0]!r} needs timestamps, and no such column was found; "
-            "name it with --timestamp-column, or use --periods all."
+            "name it with <<timestamp_column>>, or use <<periods=all>>."
         )
 
 
@@ -75,7 +77,7 @@ def _choose_periods(asked: Sequence[Period], reader: Reader, report: Report) -> 
                 "give periods without days, as 'peak=07:00-09:00', or hourly."
             )
         if not asked:
-            report.assume("The one period is 'all'; for others give --periods 'peak=07:00-09:00'.")
+            report.assume("The one period is 'all'; for others give <<periods=peak=07:00-09:00>>.")
         return list(asked or [ALL])
     if reader.tally.has_time_of_day and reader.tally.only_midnight:
         report.warn("Every timestamp is at midnight, so they may be dates without a time of day.")
@@ -85,11 +87,11 @@ def _choose_periods(asked: Sequence[Period], reader: Reader, report: Report) -> 
     if timed := [period.name for period in asked if not period.is_whole_days]:
         raise OptionError(
             f"Period {timed[0]!r} needs the time of day, and the timestamps are only dates; "
-            "name both columns as --timestamp-column date,time, or use --periods all."
+            "name both columns as <<timestamp_column=date,time>>, or use <<periods=all>>."
         )
     if not asked:
         lack = "The timestamps are only dates" if reader.has_timestamps else "No timestamps found"
-        report.assume(f"{lack}, so the one period is 'all'; see --timestamp-column.")
+        report.assume(f"{lack}, so the one period is 'all'; see <<timestamp_column>>.")
     return list(asked or [ALL])
 
 

@@ -126,7 +126,9 @@ class OnLinks:
             report.duplicate_rows = sum(map(len, self.reader.repeated_rows(progress)))
             count = counted(report.duplicate_rows, "row") if report.duplicate_rows else ""
         if count:
-            report.warn(f"Exact duplicates: {count}, kept. To drop them, give --drop-duplicates.")
+            report.warn(
+                f"Exact duplicates: {count}, kept. To drop them, give <<drop_duplicates=True>>."
+            )
 
     def _account_for_unmatched(self, ids: list[str]) -> None:
         report, unmatched = self.report, (self.link_of < 0) & (self._counts > 0)
@@ -135,7 +137,8 @@ class OnLinks:
             raise InputError(
                 f"No link id of the observations is in the network. Observations have "
                 f"{some_of(report.unmatched_ids)}; the network has {some_of(self.links.ids)} in "
-                f"{some_of(self.network.id_columns)}. Check --link-column and --network-id-column."
+                f"{some_of(self.network.id_columns)}. "
+                "Check <<link_column>> and <<network_id_column>>."
             )
         rows, on_purpose = (
             int(self._counts[unmatched].sum()),

@@ -111,7 +111,7 @@ def calendar_periods(kind: Period, first: str, last: str) -> list[Period]:
         if len(periods) == _MOST_CALENDAR_PERIODS:
             raise OptionError(
                 f"The observations run from {first} to {last}, which is over {len(periods)} "
-                "periods; choose fewer with --dates."
+                "periods; choose fewer with <<dates>>."
             )
         name = f"{day:%Y-%m}" if kind == MONTHLY else "{}-W{:02}".format(*day.isocalendar())
         following = (day + timedelta(32)).replace(day=1) if kind == MONTHLY else day + timedelta(7)
@@ -152,7 +152,7 @@ def minute_of_week(minute: Ints) -> Ints:
 
 
 def parse_periods(texts: Sequence[str]) -> list[Period]:
-    """Read the values of ``--periods``.
+    """Read the values of ``periods``.
 
     >>> [period.name for period in parse_periods(["all,am", "school=Mon-Fri 07:30-08:30"])]
     ['all', 'am', 'school']
@@ -169,7 +169,7 @@ def _named_periods(text: str) -> list[Period]:
     names = [name.strip().lower() for name in text.split(",")]
     if not all(name in _NAMED for name in names):
         raise OptionError(
-            f"--periods cannot be {text!r}; use all, fhwa, hourly, monthly, weekly, one of am, "
+            f"<<periods>> cannot be {text!r}; use all, fhwa, hourly, monthly, weekly, one of am, "
             "midday, pm, weekend and overnight, or your own as 'school=Mon-Fri 07:30-08:30'."
         )
     return [period for name in names for period in _NAMED[name]]
@@ -187,7 +187,7 @@ def _own_period(text: str) -> Period:
             _parse_window(window)
     except ValueError as error:
         raise OptionError(
-            f"Cannot read --periods {text!r}: {error}. Write it as 'school=Mon-Fri 07:30-08:30', "
+            f"Cannot read <<periods>> {text!r}: {error}. Write it as 'school=Mon-Fri 07:30-08:30', "
             "with ';' between windows."
         ) from None
     return Period(name, windows)

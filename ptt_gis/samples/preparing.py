@@ -23,7 +23,7 @@ from ..network.building import Network, build_network
 from ..network.keys import with_key
 from ..network.raw_features import Features
 from ..network.vendor_columns import for_network
-from ..settings import Settings, flag
+from ..settings import Settings
 from ..tracks.columns import track_layout
 from ..tracks.passages import PassageTable
 
@@ -76,7 +76,7 @@ def prepare(
         if not settings.link_column and not candidates("link_column", tables[0].columns):
             known = _possible_ids(features, settings)
     elif given := [name for name in _NETWORK_ONLY if getattr(settings, name)]:
-        raise InputError(f"{flag(given[0])} belongs to a network; give one with --network.")
+        raise InputError(f"<<{given[0]}>> belongs to a network; give one with <<network>>.")
     tables = with_link_columns(tables, settings, known, report)
 
     by_header: dict[tuple[str, ...], list[Table]] = {}

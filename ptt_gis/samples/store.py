@@ -28,7 +28,7 @@ Answer = TypeVar("Answer")
 #: Links are handed on in groups of about this many observations.
 GROUP_ROWS = 2**19
 _PARTITIONS = 1024
-#: The share of ``--memory-limit`` that waiting observations may fill. The rest is for the work.
+#: The share of ``memory_limit`` that waiting observations may fill. The rest is for the work.
 _HELD_SHARE = 0.3
 
 
@@ -158,7 +158,7 @@ class Store:
         except OSError as error:
             raise OutputError(
                 f"Cannot put observations aside in {tempfile.gettempdir()} ({error.strerror}); "
-                "free some space there, point TMPDIR at a larger disk, or raise --memory-limit."
+                "free some space there, point TMPDIR at a larger disk, or raise <<memory_limit>>."
             ) from None
         return _Spilled(self._file, start, column.dtype)
 

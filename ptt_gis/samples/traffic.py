@@ -30,7 +30,7 @@ def hourly_traffic(settings: Settings, report: Report) -> Floats:
     if settings.volume_profile:
         week = _given_profile(settings.volume_profile, settings)[_DAY_KINDS]
     else:
-        report.assume("Traffic varies by hour as on a US urban road; see --volume-profile.")
+        report.assume("Traffic varies by hour as on a US urban road; see <<volume_profile>>.")
         days = np.array([text.split() for text in _BY_HOUR], dtype=float)[_DAY_KINDS]
         week = days / days.sum(axis=1, keepdims=True) * BY_DAY[:, None]
     traffic: Floats = 7 * week / week.sum()

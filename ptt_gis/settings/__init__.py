@@ -8,7 +8,7 @@ from .common import (
     METHODS,
     Settings,
 )
-from .declare import OBSERVATIONS, RESOURCES, choose, flag, pick
+from .declare import OBSERVATIONS, RESOURCES, choose, pick
 from .keywords import AllKeywords, CompareKeywords, EvaluateKeywords, MatchKeywords, Pm3Keywords
 from .per_analysis import (
     CHART_KINDS,
@@ -22,6 +22,17 @@ from .per_analysis import (
 )
 from .units import METRES_PER, METRES_PER_SECOND, SECONDS_PER, UNIT_NAMES
 
+OPTION_CLASSES = (
+    Trial,
+    MapOptions,
+    ReportOptions,
+    Comparison,
+    Thresholds,
+    RouteOptions,
+    ExcessiveDelay,
+    Settings,
+)
+
 __all__ = [
     "CHART_KINDS",
     "DEFAULT_MEMORY_LIMIT",
@@ -32,6 +43,7 @@ __all__ = [
     "METRES_PER",
     "METRES_PER_SECOND",
     "OBSERVATIONS",
+    "OPTION_CLASSES",
     "RESOURCES",
     "SECONDS_PER",
     "UNIT_NAMES",
@@ -49,6 +61,5 @@ __all__ = [
     "Thresholds",
     "Trial",
     "choose",
-    "flag",
     "pick",
 ]

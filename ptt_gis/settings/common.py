@@ -246,7 +246,8 @@ class Settings:
         _bytes_in(self.memory_limit)
         if sum(map(bool, (self.travel_time_column, self.speed_column, self.exit_time_column))) > 1:
             raise OptionError(
-                "Give just one of --travel-time-column, --speed-column and --exit-time-column."
+                "Give just one of <<travel_time_column>>, "
+                "<<speed_column>> and <<exit_time_column>>."
             )
 
     @classmethod
@@ -275,7 +276,9 @@ def _bytes_in(text: str) -> float:
     power = " kmgt".index(size[2] or " ") if size else 0
     count = float(size[1]) * (1024 if size[3] else 1000) ** power if size else 0
     if count < 1e6:
-        raise OptionError(f"--memory-limit cannot be {text!r}; give 1MB or more, as 500MB or 4GB.")
+        raise OptionError(
+            f"<<memory_limit>> cannot be {text!r}; give 1MB or more, as 500MB or 4GB."
+        )
     return float(count)
 
 
@@ -288,7 +291,7 @@ def _percentiles(value: object) -> tuple[float, ...]:
             number = math.nan
         if not 1 <= number <= 99.9 or round(number, 2) != number:
             raise OptionError(
-                f"--percentiles cannot be {word!r}; give percents from 1 to 99.9, "
+                f"<<percentiles>> cannot be {word!r}; give percents from 1 to 99.9, "
                 "with two decimals at most, as 5,99."
             )
         numbers.add(number)

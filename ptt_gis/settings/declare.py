@@ -34,17 +34,10 @@ def option(
     return field(default=default, metadata=words)
 
 
-def flag(name: str) -> str:
-    """Return the command-line spelling of an option."""
-    return "--" + name.replace("_", "-")
-
-
 def check_range(name: str, value: object, least: float, most: float) -> None:
     """Refuse an option that is no number within limits."""
     if not (isinstance(value, Real) and least <= float(value) <= most):
-        raise OptionError(
-            f"{flag(name)} must be a number from {least:g} to {most:g}, not {value!r}."
-        )
+        raise OptionError(f"<<{name}>> must be a number from {least:g} to {most:g}, not {value!r}.")
 
 
 def pick(kind: type[Options], arguments: Mapping[str, Any]) -> Options:
@@ -60,7 +53,7 @@ def choose(name: str, value: object, choices: tuple[str, ...]) -> str:
         if spelling in choices:
             return str(spelling)
     raise OptionError(
-        f"{flag(name)} cannot be {value!r}; use one of {', '.join(choices)}."
+        f"<<{name}>> cannot be {value!r}; use one of {', '.join(choices)}."
         + suggestion(text, choices)
     )
 
@@ -68,7 +61,7 @@ def choose(name: str, value: object, choices: tuple[str, ...]) -> str:
 def whole_number(name: str, value: Any, least: int) -> int:
     """Return an option's value, which must be an integer no smaller than ``least``."""
     if not isinstance(value, Integral) or int(value) < least:
-        raise OptionError(f"{flag(name)} must be a whole number from {least} up, not {value!r}.")
+        raise OptionError(f"<<{name}>> must be a whole number from {least} up, not {value!r}.")
     return int(value)
 
 

@@ -47,7 +47,9 @@ class Trial:
             for word in words
         }
         if max(sizes, default=0) > 100_000:
-            raise OptionError("--sizes cannot exceed 100000; all methods have settled long before.")
+            raise OptionError(
+                "<<sizes>> cannot exceed 100000; all methods have settled long before."
+            )
         object.__setattr__(self, "sizes", tuple(sorted(sizes)) or (10, 20, 50, 100, 300, 1000))
         for name, least in ("reference_size", 20), ("draws", 1), ("seed", 0):
             whole_number(name, getattr(self, name), least)
@@ -215,4 +217,4 @@ class ExcessiveDelay:
         if self.population is not None:
             check_range("population", self.population, 1, 1e9)
         if not self.speed_limits and (self.population or self.urban_code):
-            raise OptionError("Excessive delay needs the segments' --speed-limits too.")
+            raise OptionError("Excessive delay needs the segments' <<speed_limits>> too.")

@@ -82,7 +82,7 @@ def track_columns(table: Table, layout: str, settings: Settings, report: Report)
         "coordinates; call them lon and lat": place or layout == "reads",
         "the site; call it site": place,
         "the plate or device; call it plate": vehicle or layout == "traces",
-        "the time; name it with --timestamp-column": timestamp,
+        "the time; name it with <<timestamp_column>>": timestamp,
     }
     for what in (what for what, found in needed.items() if not found):
         raise InputError(

@@ -73,7 +73,7 @@ def find_passages(
     if features is None:
         raise InputError(
             f"{tables[0].name} holds {'GPS fixes' if layout == 'traces' else 'reads at sites'}, "
-            "which need roads to become travel times; give a --network, or else --layout long."
+            "which need roads to become travel times; give <<network>>, or else <<layout=long>>."
         )
     network = build_network(features, Roles(link=_key(features, settings)), settings, report)
     links = directed_links(network, features, report)

@@ -24,7 +24,7 @@ def pair_reads(seen: Sightings, links: Directed, report: Report) -> Passages:
     if not links.node_names:
         raise InputError(
             "Reads need a network whose from and to nodes are the sites; name their columns with "
-            "--from-node-column and --to-node-column."
+            "<<from_node_column>> and <<to_node_column>>."
         )
     node_of = match_ids(seen.sites, links.node_names)
     unknown = [site for site, node in zip(seen.sites, node_of) if node < 0]
@@ -32,7 +32,7 @@ def pair_reads(seen: Sightings, links: Directed, report: Report) -> Passages:
         raise InputError(
             f"No site of the reads is a node of the network, which has "
             f"{some_of(links.node_names)}; "
-            "check --from-node-column and --to-node-column."
+            "check <<from_node_column>> and <<to_node_column>>."
         )
     rows = np.flatnonzero(node_of[seen.place] >= 0)
     seen.lost["site not in the network"] += len(seen.place) - len(rows)

@@ -38,7 +38,7 @@ def match_traces(
 ) -> Passages:
     """Return every link of every path that the vehicles took."""
     if not np.nansum(links.lines.lengths()):
-        raise InputError("GPS traces need the roads' lines; give a --network that has them.")
+        raise InputError("GPS traces need the roads' lines; give a road layer as <<network>>.")
     gaps = np.diff(seen.time)[np.diff(seen.vehicle) == 0]
     spacing = median_of(gaps[gaps > 0])
     matcher, spans = _Matcher(links, max(60, 3 * spacing)), list(_parts(seen))

@@ -39,7 +39,7 @@ class Inspect(Algorithm):
         from ..opening import open_inputs
 
         inputs = open_inputs(run, read_options(run, Settings), sampled=True)[0]
-        inspection = inspect_inputs(inputs)
+        inspection = inspect_inputs(inputs).filled_in(run.with_labels)
         for title, rows, _ in inspection.tables():
             run.log_table(title, rows)
         run.log(inspection.lines())

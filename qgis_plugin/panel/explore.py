@@ -11,6 +11,7 @@ from ptt_gis.display.cards import Card, item_card, link_card
 from ptt_gis.display.words import period_with_hours
 from ptt_gis.errors import PttError
 
+from ..messages import with_labels
 from ..styling import has_our_style
 from . import layer_view
 from .card_view import CardView
@@ -203,7 +204,7 @@ class Explore(QWidget):
             route, card = self.session.route(start, end)
         except PttError as error:
             self._select([], None)
-            self.card.say(str(error))
+            self.card.say(with_labels(error.template))
             return
         self._select(route, card)
         self._route = route

@@ -16,6 +16,7 @@ from qgis.core import (
     QgsTask,
 )
 
+from .form import LABELS
 from .parameters_of import taken_by
 
 #: QGIS crashes if Python lets go of a task, or of what it works with, before it is deleted.
@@ -27,6 +28,10 @@ class Log(QgsProcessingFeedback):
 
     def __init__(self) -> None:
         super().__init__(False)
+        #: What the panel's form calls each option, for the algorithm's messages.
+        self.labels = {
+            key.lower().replace("_field", "_column"): label for key, label in LABELS.items()
+        }
         self.errors: list[str] = []
         self.warnings: list[str] = []
 

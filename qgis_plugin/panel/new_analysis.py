@@ -15,10 +15,11 @@ from qgis.PyQt.QtWidgets import QMessageBox, QProgressBar, QTextBrowser, QVBoxLa
 from ptt_gis.errors import PttError
 from ptt_gis.results.outcome import Outcome
 
+from ..messages import with_labels
 from .form import Form
 from .jobs import Jobs, Log
 from .parameters_of import parameters_of, project_layer, taken_by
-from .understood import in_the_forms_words, understood_html
+from .understood import understood_html
 from .widgets import button, plain_label, row
 
 _LAST = "ptt/last_analysis"
@@ -89,7 +90,7 @@ class NewAnalysis(QWidget):
         try:
             outcome = self._outcome()
         except PttError as error:
-            self.understood.setPlainText(str(error))
+            self.understood.setPlainText(with_labels(error.template))
             return
         first, last, own = (
             outcome.report.first_date,
@@ -122,7 +123,7 @@ class NewAnalysis(QWidget):
         self.understood.setHtml(understood_html(details))
 
     def _show_fault(self, log: Log) -> None:
-        text = in_the_forms_words(next(iter(log.errors), "The run was cancelled."))
+        text = next(iter(log.errors), "The run was cancelled.")
         self.understood.setHtml(f"<p style='white-space: pre-wrap'><b>{escape(text)}</b></p>")
 
     def _chosen(self) -> tuple[str, dict[str, Any]]:

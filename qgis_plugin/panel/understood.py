@@ -5,22 +5,7 @@ from __future__ import annotations
 from html import escape
 from typing import Any
 
-from qgis.core import QgsApplication
-
-from ..messages import with_labels
-from .form import LABELS
-
 _ORDER = ("Unclear", "Warning", "Network", "Clock", "Unit", "Sample", "Assumed")
-
-
-def in_the_forms_words(text: str) -> str:
-    """Replace flags, and the labels of the Processing dialog, by the form's."""
-    text = with_labels(text, {})
-    algorithm = QgsApplication.processingRegistry().algorithmById("ptt:inspect")
-    for key, label in LABELS.items():
-        for each in map(algorithm.parameterDefinition, (key, key.replace("_COLUMN", "_FIELD"))):
-            text = text.replace(f"“{each.description()}”", f"“{label}”") if each else text
-    return text
 
 
 def understood_html(details: dict[str, Any]) -> str:
@@ -30,7 +15,7 @@ def understood_html(details: dict[str, Any]) -> str:
     marked = "background: #fdf6e3; color: #14202b"
     paragraphs = [
         f"<p style='margin: 2px 0; {marked * (heading in _ORDER[:2])}'>"
-        f"<b>{heading}:</b> {escape(in_the_forms_words(text))}</p>"
+        f"<b>{heading}:</b> {escape(text)}</p>"
         for heading, text in lines
     ]
     rows = "".join(

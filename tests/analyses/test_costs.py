@@ -70,7 +70,7 @@ def test_nothing_is_guessed():
     assert [np.isnan(row(result, link)["delay_hours"]) for link in "abc"] == [False, True, True]
     assert row(result, "c", "am")["delay_hours"] == row(result, "a", "am")["delay_hours"]
     assert result.summary["covered_share"] == pytest.approx(1 / 3)
-    with pytest.raises(ptt_gis.OptionError, match="--value-of-time"):
+    with pytest.raises(ptt_gis.OptionError, match="value_of_time="):
         result.bottlenecks(rank_by="delay_cost")
 
 

@@ -47,7 +47,7 @@ def test_an_example_worked_from_the_rule(files, tmp_path, peak, evening):
 
 def test_several_areas_need_a_choice(files, tmp_path):
     files[1].write_text(files[1].read_text().replace("99999", "456"))
-    with pytest.raises(ptt_gis.OptionError, match=r"'123', '456'.*--urban-code"):
+    with pytest.raises(ptt_gis.OptionError, match=r"'123', '456'.*urban_code="):
         ptt_gis.pm3(*files, speed_limits=tmp_path / "limits.csv")
     table = ptt_gis.pm3(*files, speed_limits=tmp_path / "limits.csv", urban_code=456).table
     assert set(table.dropna(subset="phed")["link_id"]) == {"rural"}

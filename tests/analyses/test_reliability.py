@@ -53,7 +53,7 @@ def test_periods_need_a_time_of_day():
     assert counts(["2026-03-06"]) == {"all": 1}
     with pytest.warns(ptt_gis.DataWarning, match="at midnight"):
         assert counts(pd.date_range("2026-03-06", periods=3)) == {"all": 3}
-    with pytest.raises(ptt_gis.OptionError, match="--timestamp-column"):
+    with pytest.raises(ptt_gis.OptionError, match="timestamp_column="):
         ptt_gis.analyze(readings(["a"]).drop(columns="timestamp"), periods="fhwa")
 
 
@@ -86,7 +86,9 @@ def test_both_clock_changes():
 def test_utc_read_as_written_warns_and_an_unknown_zone_is_named():
     with pytest.warns(ptt_gis.DataWarning, match="say UTC"):
         counts(["2026-07-01T05:30:00Z"] * 10)
-    with pytest.warns(ptt_gis.DataWarning, match="--source-timezone is not used"):
+    with pytest.warns(
+        ptt_gis.DataWarning, match="zone that was given for the timestamps is not used"
+    ):
         counts(["2026-07-01T05:30:00Z"], timezone="Asia/Tokyo", source_timezone="Asia/Tokyo")
     with pytest.raises(ptt_gis.OptionError, match="mean 'Europe/Copenhagen'"):
         counts(["2026-07-01 05:30"], timezone="Copenhagen")
@@ -104,7 +106,7 @@ def test_dates_are_inclusive_and_local():
     assert result.report.dropped == {"outside the dates": 3 * 48, "on an excluded date": 3 * 48}
     assert (result.report.first_date, result.report.last_date) == ("2026-03-03", "2026-03-09")
     for dates in "3/3/2026", "2026-03-09/2026-03-03":
-        with pytest.raises(ptt_gis.OptionError, match="--dates"):
+        with pytest.raises(ptt_gis.OptionError, match="dates="):
             ptt_gis.analyze(table, dates=dates)
 
 
@@ -159,14 +161,14 @@ def test_speeds_with_lengths_of_their_own():
     assert_same_figures(ptt_gis.analyze(speeds), ptt_gis.analyze(table), 1e-7)
     with pytest.raises(ptt_gis.InputError, match="need lengths"):
         ptt_gis.analyze(speeds.drop(columns="length_km"))
-    with pytest.raises(ptt_gis.InputError, match="--unit"):
+    with pytest.raises(ptt_gis.InputError, match="unit="):
         ptt_gis.analyze(speeds.rename(columns={"speed_kmh": "speed"}))
 
 
 def test_a_wrong_unit_gets_a_warning():
     with pytest.warns(ptt_gis.DataWarning, match="minutes were read as seconds"):
         ptt_gis.analyze(readings(["a"], median=1.0), corridor(["a"]))
-    with pytest.warns(ptt_gis.DataWarning, match="--length-unit"):
+    with pytest.warns(ptt_gis.DataWarning, match="length_unit="):
         ptt_gis.analyze(readings(["a"]), corridor(["a"], size=1.0), length_column="size")
 
 

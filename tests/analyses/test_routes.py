@@ -65,7 +65,7 @@ def test_gaps_are_bridged_and_thin_departures_skipped():
     assert (found["p50"], found["coverage"]) == pytest.approx((360, 5 / 6))
     assert (found["n"], found["skipped_share"]) == (13 * 48, pytest.approx(1 / 14))
     assert result.to_geodataframe("all").length.tolist() == [6000]
-    with pytest.raises(ptt_gis.InputError, match="--min-coverage"):
+    with pytest.raises(ptt_gis.InputError, match="min_coverage="):
         ptt_gis.routes(table, roads, routes={"r": LINKS}, min_coverage=0.9)
 
 

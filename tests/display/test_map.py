@@ -173,7 +173,7 @@ def test_failing_tiles_fall_back_quietly(open_page, result):
     page.get_by_text("could not be loaded").wait_for()
     assert page.input_value(".ptt-basemap") == "none"
     assert asked[0].startswith("https://tiles.invalid/")
-    with pytest.raises(ptt_gis.OptionError, match="--basemap"):
+    with pytest.raises(ptt_gis.OptionError, match="basemap="):
         result.explore(basemap="javascript:alert(1)")
 
 

@@ -97,7 +97,7 @@ def analysed(tmp_path, text, **options):
 def test_day_and_month_are_decided_from_the_whole_column(tmp_path, scanner, monkeypatch):
     monkeypatch.setattr("ptt_gis.inputs.tables.blocks.BLOCK_BYTES", 200)
     text = "link,timestamp,tt\n" + "a,01/02/2026 07:00,5\n" * 50
-    with pytest.raises(ptt_gis.InputError, match="--date-order"):
+    with pytest.raises(ptt_gis.InputError, match="date_order="):
         analysed(tmp_path, text)
     assert analysed(tmp_path, text, date_order="mdy").report.first_date == "2026-01-02"
     assert analysed(tmp_path, text + "a,13/02/2026 07:00,5").report.first_date == "2026-02-01"
@@ -107,7 +107,7 @@ def test_day_and_month_are_decided_from_the_whole_column(tmp_path, scanner, monk
 
 def test_an_ambiguous_mark_is_asked_about(tmp_path, scanner):
     for text in "link,tt\n" + 'a,"1,234"\n' * 4, "link;tt\n" + "a;1.234\n" * 4:
-        with pytest.raises(ptt_gis.InputError, match="--decimal"):
+        with pytest.raises(ptt_gis.InputError, match="decimal="):
             analysed(tmp_path, text)
         means = {
             row(analysed(tmp_path, text, decimal=mark), "a")["mean"] for mark in ("point", "comma")
@@ -119,7 +119,7 @@ def test_an_ambiguous_mark_is_asked_about(tmp_path, scanner):
 
 def test_other_code_pages(tmp_path, scanner):
     (tmp_path / "a.csv").write_bytes("link,tt\nŁódź,5\n".encode("cp1250"))
-    assert "--encoding" in str(ptt_gis.analyze(tmp_path / "a.csv").report)
+    assert "encoding=" in str(ptt_gis.analyze(tmp_path / "a.csv").report)
     assert ptt_gis.analyze(tmp_path / "a.csv", encoding="cp1250").table["link_id"][0] == "Łódź"
 
 
@@ -172,7 +172,7 @@ def test_separate_date_and_time_columns_and_workbooks(tmp_path):
         TABLE[50:].to_excel(book, sheet_name="Two", index=False)
     for source in split, tmp_path / "a.csv", tmp_path / "a.xlsx":
         assert_same_figures(ptt_gis.analyze(source), EXPECTED)
-    with pytest.raises(ptt_gis.InputError, match="--sheet"):
+    with pytest.raises(ptt_gis.InputError, match="sheet="):
         ptt_gis.analyze(tmp_path / "b.xlsx")
     assert_same_figures(ptt_gis.analyze(tmp_path / "b.xlsx", sheet="One,Two"), EXPECTED)
 
@@ -202,7 +202,7 @@ def test_monthly_files_with_an_unknown_id_column_are_not_taken_for_links(tmp_pat
         TABLE.rename(columns={"link_id": "REPORT_ID"}).to_csv(
             tmp_path / f"{month}.csv", index=False
         )
-    with pytest.raises(ptt_gis.InputError, match="--link-column"):
+    with pytest.raises(ptt_gis.InputError, match="link_column="):
         ptt_gis.analyze(tmp_path)
 
 
@@ -213,7 +213,7 @@ def test_a_wide_table(tmp_path, scanner):
     assert_same_figures(ptt_gis.analyze(wide), EXPECTED)
     for name in "a.csv", "b.csv":
         assert_same_figures(ptt_gis.analyze(tmp_path / name, layout="wide"), EXPECTED)
-    with pytest.raises(ptt_gis.InputError, match="--link-column"):
+    with pytest.raises(ptt_gis.InputError, match="link_column="):
         analysed(tmp_path, "0042,2026-03-02 07:00,55,1,2\n" * 9)
 
 
@@ -225,7 +225,7 @@ def test_duplicates_are_reported_and_can_be_dropped(tmp_path, scanner):
     )
     text = "\n".join(["link,timestamp,tt,plate", *lines])
     kept = analysed(tmp_path, text, timezone="Europe/Oslo").report
-    assert (kept.duplicate_rows, kept.rows_used, "--drop-duplicates" in str(kept)) == (3, 7, True)
+    assert (kept.duplicate_rows, kept.rows_used, "drop_duplicates=" in str(kept)) == (3, 7, True)
     dropped = analysed(tmp_path, text, timezone="Europe/Oslo", drop_duplicates=True).report
     assert (dropped.dropped, dropped.rows_used) == ({"duplicate row": 3}, 4)
     two_cars = analysed(tmp_path, "\n".join(["link,timestamp,tt,plate", *lines[2:4]])).report

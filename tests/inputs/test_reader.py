@@ -136,7 +136,7 @@ def test_filters(tmp_path, scanner, where, kept):
     ["__import__('os').getcwd()", "a > 1 or b < 2", "a >", "a > b", "a in (1", "1 < a < 3"],
 )
 def test_a_filter_is_one_comparison_and_never_code(where):
-    with pytest.raises(ptt_gis.OptionError, match="--where"):
+    with pytest.raises(ptt_gis.OptionError, match="where="):
         ptt_gis.analyze(readings(["a"]), where=where)
 
 

@@ -116,7 +116,7 @@ def test_the_key_is_found_by_its_values_and_not_by_small_numbers():
         lane=np.arange(len(TABLE)) % 4 + 1, id=range(len(TABLE))
     )
     assert row(ptt_gis.analyze(table, roads), "a")["p95"] == row(EXPECTED, "a")["p95"]
-    with pytest.raises(ptt_gis.InputError, match="--link-column"):
+    with pytest.raises(ptt_gis.InputError, match="link_column="):
         ptt_gis.analyze(table.drop(columns="what").assign(lane=1), roads)
 
 
@@ -257,7 +257,7 @@ def test_inrix_readings_that_are_filled_in_get_a_warning_and_a_filter(tmp_path):
             "job/metadata.csv", "Segment ID,Road,Segment Length(Miles)\na,Elm,0.5\nb,Oak,1\n"
         )
         archive.writestr("job/readme.txt", "About this export")
-    with pytest.warns(ptt_gis.DataWarning, match='25% .* --where "Pct Score30 > 0"'):
+    with pytest.warns(ptt_gis.DataWarning, match='25% .* where="Pct Score30 > 0"'):
         ptt_gis.analyze(tmp_path / "x.zip")
     result = ptt_gis.analyze(tmp_path / "x.zip", where="Pct Score30 > 0")
     assert (result.report.warnings, row(result, "a")[["n", "Road"]].tolist()) == ([], [126, "Elm"])
@@ -385,5 +385,5 @@ def test_a_direction_is_known_by_its_words(name):
 
 def test_roads_as_columns_are_offered_the_wide_layout():
     table = TABLE.pivot_table("travel_time", "timestamp", "link_id").reset_index()
-    with pytest.raises(ptt_gis.InputError, match=r"add: --layout wide$"):
+    with pytest.raises(ptt_gis.InputError, match=r'add: layout="wide"$'):
         ptt_gis.analyze(table.set_axis(["DateTime", "Park NB", "Park SB"], axis=1))

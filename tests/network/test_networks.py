@@ -33,7 +33,7 @@ def test_lengths_are_right_in_any_system(crs):
 
 def test_a_missing_crs_is_asked_for_unless_it_is_plainly_degrees():
     bare = in_degrees().to_crs(32613).set_crs(None, allow_override=True)
-    with pytest.raises(ptt_gis.InputError, match="--crs"):
+    with pytest.raises(ptt_gis.InputError, match="crs="):
         length_of(bare)
     with pytest.raises(ptt_gis.InputError, match="claims to be in degrees"):
         length_of(bare.set_crs(4326))
@@ -49,7 +49,7 @@ def test_zipped_shapefiles_layers_and_old_encodings(tmp_path):
     assert ptt_gis.analyze(SPEEDS, tmp_path / "roads.zip").table["name"][0] == "Åby"
     in_degrees().to_file(tmp_path / "n.gpkg", layer="roads")
     corridor(["a"]).to_file(tmp_path / "n.gpkg", layer="rails")
-    with pytest.raises(ptt_gis.InputError, match="--network-layer"):
+    with pytest.raises(ptt_gis.InputError, match="network_layer="):
         length_of(tmp_path / "n.gpkg")
     assert length_of(tmp_path / "n.gpkg", network_layer="roads") == pytest.approx(METRES)
 

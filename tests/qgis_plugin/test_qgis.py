@@ -15,7 +15,8 @@ import shapely
 
 import ptt_gis
 from helpers import ROOT, assert_same_figures, command, corridor, npmrds_export, readings
-from ptt_gis.settings import Settings, flag
+from ptt_gis.placeholders import flag
+from ptt_gis.settings import Settings
 from real_qgis import PREFIX
 
 RELIABILITY = "ptt:link_reliability"

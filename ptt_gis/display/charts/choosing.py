@@ -39,19 +39,19 @@ def _subject(
     outcome: Outcome, kind: str, link_id: object, rank: int | None, periods: Sequence[str]
 ) -> Subject:
     if rank is not None and link_id is not None:
-        raise OptionError("Give either --link or --bottleneck.")
+        raise OptionError("Give either <<link>> or <<bottleneck>>.")
     if rank is not None:
         found = find_bottlenecks(outcome, periods[0] if len(periods) == 1 else None, Thresholds())
         if whole_number("bottleneck", rank, 1) > len(found):
-            way_out = "give a lower --bottleneck" if found else "chart a --link instead"
+            way_out = "give a lower <<bottleneck>>" if found else "choose a link with <<link>>"
             raise OptionError(f"The result has {counted(len(found), 'bottleneck')}; {way_out}.")
         return Subject.bottleneck(outcome, found[rank - 1])
     if link_id is not None or len(outcome.links) == 1:
         return Subject.link(outcome, 0 if link_id is None else outcome.link_index(link_id))
     if kind not in ("profile", "trend") or outcome.analysis == "routes":
-        raise OptionError(f"Say what the {kind} is of, with --link or --bottleneck.")
+        raise OptionError(f"Say what the {kind} is of, with <<link>> or <<bottleneck>>.")
     trusted = np.flatnonzero(~outcome.doubted & np.isfinite(outcome.grid("free_flow")[:, 0]))
     if not len(trusted):
-        raise InputError("No link has enough trusted readings; choose one with --link.")
+        raise InputError("No link has enough trusted readings; choose one with <<link>>.")
     title = f"The whole network: {counted(len(trusted), 'trusted link')}"
     return Subject(outcome, title, trusted.tolist(), is_network=True)

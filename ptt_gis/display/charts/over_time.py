@@ -56,7 +56,7 @@ def trend_chart(subject: Subject) -> Chart:
     dated = [index for index, period in enumerate(periods) if period.dates]
     if not dated:
         raise InputError(
-            "A trend needs calendar periods; analyse with --periods monthly or weekly."
+            "A trend needs calendar periods; analyse with <<periods=monthly>> or weekly."
         )
     usual, bad, panels = subject.column("p50"), subject.column("p95"), []
     y = subject.axis(bad[dated])

@@ -14,6 +14,7 @@ from ...base.arrays import median_of
 from ...base.wording import length
 from ...core.quality import DOUBTS
 from ...errors import counted
+from ...placeholders import without_options
 from ...results.outcome import Outcome
 from ...settings import ExcessiveDelay
 from ...settings.declare import MAP, RESOURCES
@@ -47,7 +48,7 @@ _OWN = {
 
 def appendix(story: Story) -> Html:
     """Return them as one section."""
-    outcome, report = story.outcome, story.outcome.report
+    outcome, report = story.outcome, story.outcome.report.filled_in(without_options)
     title, rows, _ = sensors_to_check(outcome, 10)
     header, *sensors = rows or [()]
     method = outcome.settings.method

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...base.wording import duration, length
 from ...errors import counted
+from ...placeholders import without_options
 from ..highlights import Highlight
 from ..words import doubt_note, period_title
 from .markup import Html, rank, table, tag
@@ -63,8 +64,10 @@ def _findings(story: Story) -> Iterator[str]:
         stand_in = ", from all vehicles, as no truck readings were given"
         stand_in *= not outcome.details.get("has_trucks", True)
         yield f"The Interstate's truck index (TTTR) is {summary['tttr_index']:.2f}{stand_in}."
-    yield from (f"Excessive delay is {text}." for name, text in outcome.lines if name == "PHED")
-    for text in outcome.report.warnings:
+    for heading, text in outcome.lines:
+        if heading == "PHED":
+            yield without_options(f"Excessive delay is {text}.")
+    for text in map(without_options, outcome.report.warnings):
         if "too low" in text or ("the rule" in text and "year" in text):
             yield text
 

@@ -6,7 +6,6 @@ import re
 from collections.abc import Sequence
 
 from ...errors import InputError, some_of, suggestion
-from ...settings import flag
 from .column_rules import COMMON_NAMES, END_WORDS, WORD_RULES
 from .header_units import split_unit, words_of
 
@@ -41,7 +40,7 @@ def named_column(name: str, option: str, columns: Sequence[str], where: str) -> 
         found = columns[int(name) - 1]
     if found is None:
         raise InputError(
-            f"{where} has no column {name!r}, which {flag(option)} names. "
+            f"{where} has no column {name!r}, which <<{option}>> names. "
             f"Its columns are {some_of(columns, 20)}.{suggestion(name, columns)}"
         )
     return found
@@ -130,6 +129,6 @@ def recognised_column(
     if len(found) > 1:
         raise InputError(
             f"{where} has several columns that could be meant ({some_of(found)}); "
-            f"choose one with {flag(option or role)}."
+            f"choose one with <<{option or role}>>."
         )
     return found[0] if found else None

@@ -1,4 +1,4 @@
-"""Ranges of days, as ``--dates`` and ``--exclude-dates`` give them."""
+"""Ranges of days, as ``dates`` and ``exclude_dates`` give them."""
 
 from __future__ import annotations
 
@@ -11,7 +11,6 @@ import numpy as np
 
 from ...base.arrays import Array, Bools
 from ...errors import OptionError
-from ...settings import flag
 from .timestamps import DAY
 
 _EPOCH = date(1970, 1, 1)
@@ -33,11 +32,11 @@ def parse_range(text: str, option: str) -> DayRange:
         last = _day_number(end) if end else math.inf if slash else first
     except ValueError:
         raise OptionError(
-            f"{flag(option)} cannot be {text!r}; write a day as 2026-03-01, "
+            f"<<{option}>> cannot be {text!r}; write a day as 2026-03-01, "
             "or a range as 2026-03-01/2026-03-31."
         ) from None
     if first > last:
-        raise OptionError(f"{flag(option)} {text!r} ends before it starts; swap the two days.")
+        raise OptionError(f"<<{option}>> {text!r} ends before it starts; swap the two days.")
     return first, last
 
 

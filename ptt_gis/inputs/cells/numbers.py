@@ -91,7 +91,7 @@ def uses_decimal_comma(
     if open_question:
         raise InputError(
             f"{where}, column {column!r}: the mark in {open_question!r} could set off decimals or "
-            "thousands; give --decimal point or --decimal comma."
+            "thousands; give <<decimal=point>> or <<decimal=comma>>."
         )
     return False
 
@@ -100,6 +100,7 @@ def mixed_marks(where: str, column: str, *examples: str) -> str:
     """Explain a column that has both decimal marks."""
     return (
         f"{where}, column {column!r} mixes decimal points and decimal commas "
-        f"({', '.join(map(repr, examples))}); make them alike, or give --decimal to read one kind "
+        f"({', '.join(map(repr, examples))}); make them alike, "
+        "or give <<decimal>> to read one kind "
         "and drop the other."
     )

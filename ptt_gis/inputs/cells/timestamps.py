@@ -120,7 +120,7 @@ def find_date_order(batches: Iterable[Sequence[str]], where: str, known: str = "
                 ):
                     raise InputError(
                         f"{where}: dates such as {example!r} may have the year first; "
-                        "give --date-order ymd, dmy or mdy."
+                        "give <<date_order=ymd>>, dmy or mdy."
                     )
                 for order, day, month in ("dmy", first, second), ("mdy", second, first):
                     for row in rows[(day > 12) & (day <= 31) & (month <= 12)][:1]:
@@ -132,7 +132,7 @@ def find_date_order(batches: Iterable[Sequence[str]], where: str, known: str = "
             return next(iter(proof))
     else:
         cause = f"dates such as {example!r} could have the day or the month first"
-    raise InputError(f"{where}: {cause}; give --date-order dmy or --date-order mdy.")
+    raise InputError(f"{where}: {cause}; give <<date_order=dmy>> or <<date_order=mdy>>.")
 
 
 def _by_shape(labels: Sequence[str]) -> Iterator[tuple[str, Ints, Array]]:

@@ -12,7 +12,6 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...errors import OptionError, suggestion
-from ...settings import flag
 from .kinds import Stamps
 
 #: Every zone in use changes its clock on a quarter of an hour.
@@ -38,7 +37,7 @@ def find_zone(name: str | None, option: str) -> tzinfo | None:
     by_city = [zone for key, zone in known.items() if key.endswith("/" + name.lower())]
     hint = f" Did you mean {by_city[0]!r}?" if by_city else suggestion(name, places)
     raise OptionError(
-        f"{flag(option)} {name!r} is no time zone; give a name such as Europe/Copenhagen.{hint}"
+        f"<<{option}>> {name!r} is no time zone; give a name such as Europe/Copenhagen.{hint}"
     )
 
 

@@ -145,7 +145,7 @@ class Clock:
             raise InputError(
                 f"{self._table.name}: the numbers {numbers[0]} to {numbers[-1]} in {column!r} are "
                 "no times of a clock, and do not show how long an interval is; write them as "
-                "07:15, or name other columns with --timestamp-column."
+                "07:15, or name other columns with <<timestamp_column>>."
             )
         if counted:
             what = {1: "seconds", 60: "minutes"}.get(counted[0], f"{counted[0] // 60}-minute slots")
@@ -192,8 +192,9 @@ class Clock:
         if self._zone is not None:
             if not some_bare and self._source_zone not in (None, timezone.utc):
                 self._report.warn(
-                    "The network's zone or --source-timezone is not used, as the timestamps name "
-                    "their own. If they are really local time, leave out --timezone to read them "
+                    "The time zone that was given for the timestamps is not used, "
+                    "as the timestamps name "
+                    "their own. If they are really local time, leave out <<timezone>> to read them "
                     "as written."
                 )
             elif not some_bare:
@@ -203,12 +204,13 @@ class Clock:
             if some_bare and self._source_zone is None:
                 self._report.assume(
                     f"Timestamps that name no zone are already in {self._zone}; "
-                    "if not, give --source-timezone."
+                    "if not, give <<source_timezone>>."
                 )
         elif (offsets == 0).any() or (some_bare and self._source_zone is timezone.utc):
             self._report.warn(
                 "The timestamps say UTC, and periods follow that clock as written. "
-                "If they really are UTC, give the local --timezone, in the form Europe/Copenhagen; "
+                "If they really are UTC, give the local <<timezone>>, "
+                "in the form Europe/Copenhagen; "
                 "if they are local times with a wrong mark, all is well."
             )
         else:

@@ -1,4 +1,4 @@
-"""``--where`` comparisons. They are parsed here, and never evaluated as code."""
+"""``where`` comparisons. They are parsed here, and never evaluated as code."""
 
 from __future__ import annotations
 
@@ -139,6 +139,6 @@ def _comparable_text(text: str) -> str:
 
 def _unreadable(text: str, cause: str) -> OptionError:
     return OptionError(
-        f'Cannot read --where {text!r}: {cause}. Write it as "vehicleCount > 0", '
+        f"Cannot read the filter {text!r}: {cause}. Write it as <<where=vehicleCount > 0>>, "
         "with one of < <= > >= == != in."
     )

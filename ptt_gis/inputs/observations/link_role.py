@@ -44,7 +44,7 @@ def link_columns(preview: Preview, tables: Sequence[Table], report: Report) -> l
         chosen = [one_of(preview, worded[:1] + finer, "link_column")]
     else:
         why = f"; {numbering[0]!r} differs on every row, so it is a row number" if numbering else ""
-        advice = f", or give --layout if it has none{why}"
+        advice = f", or give <<layout>> if it has none{why}"
         likely = likely_ids(preview, free)
         error = which_column(preview, "the link id", "link_column", likely, advice)
         if not likely and not numbering and sum(map(preview.is_numeric, free)) > 1:
@@ -120,7 +120,7 @@ def direction_column(
     if found[0] not in " ".join(settings.where):
         report.warn(
             f"{preview.described(found[0])} has too many values to be directions of travel, so "
-            "they are pooled; choose one direction with --where."
+            "they are pooled; choose one direction with <<where>>."
         )
     return None
 

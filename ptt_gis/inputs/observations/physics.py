@@ -27,11 +27,11 @@ def check_speed(metres_a_second: float, report: Report) -> None:
         return
     seconds_per = {**SECONDS_PER, "ms": 0.001}
     fits = [unit for unit in _MISREAD if is_possible(metres_a_second / seconds_per[unit])]
-    advice = "a unit is wrong; check --unit and --length-unit"
+    advice = "a unit is wrong; check <<unit>> and <<length_unit>>"
     if fits:
         advice = (
-            f"{_MISREAD[fits[0]]} were read as seconds; give --unit {fits[0]}, or check "
-            f"--length-unit"
+            f"{_MISREAD[fits[0]]} were read as seconds; give <<unit={fits[0]}>>, or check "
+            f"<<length_unit>>"
         )
     report.warn(
         f"Travel times and lengths imply a typical speed of {3.6 * metres_a_second:,.1f} km/h, "
@@ -81,7 +81,7 @@ def fitting_length_unit(
         if fits and fits[0] != "m":
             report.warn(
                 f"Lengths in {column!r} are impossible as metres, and are read as {fits[0]}; "
-                "give --length-unit to settle it."
+                "give <<length_unit>> to settle it."
             )
             return fits[0]
     if not settings.length_unit:

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from ...errors import InputError, some_of
-from ...settings import flag
+from ...placeholders import placeholder
 from ..tables.preview import Preview
 
 Answer = TypeVar("Answer")
 #: This option answers the questions about columns all at once.
-WIDE = "--layout wide"
+WIDE = "<<layout=wide>>"
 
 
 class UnclearError(InputError):
@@ -25,7 +24,7 @@ class UnclearError(InputError):
 def unclear(text: str, option: str, value: str = "") -> UnclearError:
     """Return a question, with a likely value for the option that answers it."""
     error = UnclearError(text)
-    error.option = f"{flag(option)} {shlex.quote(value)}".replace("'", '"') if value else ""
+    error.option = placeholder(option, value) if value else ""
     return error
 
 
@@ -35,7 +34,7 @@ def which_column(
     """Ask which column has a role, showing what the likely ones hold."""
     samples = ", ".join(map(preview.described, likely[:5]))
     return unclear(
-        f"Cannot tell which column of {preview.name} holds {what}; name it with {flag(option)}"
+        f"Cannot tell which column of {preview.name} holds {what}; name it with <<{option}>>"
         f"{advice}.{f' Likely: {samples}.' if likely else ''} "
         f"Its columns are {some_of(preview.columns, 20)}.",
         option,
@@ -48,7 +47,7 @@ def one_of(preview: Preview, found: Sequence[str], option: str) -> str:
     if len(found) > 1:
         raise unclear(
             f"{preview.name} has several columns that could be meant: "
-            f"{', '.join(map(preview.described, found[:5]))}; choose one with {flag(option)}.",
+            f"{', '.join(map(preview.described, found[:5]))}; choose one with <<{option}>>.",
             option,
             found[0],
         )
@@ -71,7 +70,7 @@ class Questions:
         try:
             return step()
         except InputError as error:
-            self._errors.setdefault(str(error), error)
+            self._errors.setdefault(error.template, error)
             return None
 
     def settle(self) -> None:
@@ -83,9 +82,9 @@ class Questions:
         options = {WIDE: None} if WIDE in options else options
         paste = f"If the first guess is right, add: {' '.join(options)}" if options else ""
         if len(errors) == 1:
-            raise InputError(f"{errors[0]} {paste}".strip()) from None
+            raise InputError(f"{errors[0].template} {paste}".strip()) from None
         if errors:
-            listed = [f"{number}. {error}" for number, error in enumerate(errors, 1)]
+            listed = [f"{number}. {error.template}" for number, error in enumerate(errors, 1)]
             paste = paste.replace("guess is", "guesses are")
             lines = f"{len(errors)} things are unclear.", *listed, paste
             raise InputError("\n".join(filter(None, lines))) from None

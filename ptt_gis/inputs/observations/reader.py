@@ -56,12 +56,12 @@ class Reader:
             raise OptionError(
                 f"Choosing dates needs timestamps with dates, and none were found in "
                 f"{tables[0].name}; "
-                "name the column with --timestamp-column."
+                "name the column with <<timestamp_column>>."
             )
         if settings.drop_duplicates and not self.has_dates:
             raise OptionError(
                 "Without timestamps, equal rows are just vehicles with the same time; "
-                "name a --timestamp-column, or leave --drop-duplicates out."
+                "name <<timestamp_column>>, or leave <<drop_duplicates>> out."
             )
         self._drops_duplicates = settings.drop_duplicates
         self.tables, self.tally = tables, Tally(report)
@@ -106,7 +106,7 @@ class Reader:
         return repeated_rows(self._parsers, progress)
 
     def rows_to_drop(self, progress: Progress) -> list[Ints]:
-        """Return for each table the rows that ``--drop-duplicates`` drops."""
+        """Return for each table the rows that ``drop_duplicates`` drops."""
         if self._drops_duplicates:
             return self.repeated_rows(progress)
         return [np.empty(0, dtype=np.int64)] * len(self._parsers)

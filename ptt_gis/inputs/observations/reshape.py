@@ -48,7 +48,7 @@ def with_link_columns(
     layouts = [guesses[tuple(table.columns)] for table in tables]
     if settings.link_column and set(layouts) != {"long"}:
         raise OptionError(
-            f"--layout {settings.layout} has no link column; leave --link-column out."
+            f"<<layout={settings.layout}>> has no link column; leave <<link_column>> out."
         )
     named = [t.name for t, layout in zip_equal(tables, layouts) if layout == "file-per-link"]
     ids = dict(zip_equal(named, ids_in_file_names(named, known_ids)))

@@ -113,7 +113,8 @@ def _check_physics(
         typical += 60 * preview.typical(roles.minutes)
     if roles.is_speed and 3.6 * typical > FASTEST and not lengths_known:
         report.warn(
-            f"The speeds in {roles.value!r} are typically {3.6 * typical:,.0f} km/h; check --unit."
+            f"The speeds in {roles.value!r} are typically {3.6 * typical:,.0f} km/h; "
+            "check <<unit>>."
         )
     elif not roles.is_speed:
         roles.typical_seconds = typical

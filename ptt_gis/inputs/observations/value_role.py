@@ -70,7 +70,7 @@ def value_column(
     ]
     likely.sort(key=lambda c: (bool(by_words("static_time", [c])), -len(preview.values(c))))
     raise which_column(
-        preview, "travel times or speeds", "travel_time_column", likely, " or --speed-column"
+        preview, "travel times or speeds", "travel_time_column", likely, " or <<speed_column>>"
     )
 
 
@@ -108,7 +108,7 @@ def length_column(preview: Preview, settings: Settings, report: Report) -> tuple
     else:
         raise InputError(
             f"{preview.name} holds speeds, which need lengths to become travel times; give a "
-            "--network with lines, or a --length-column."
+            "<<network>> with lines, or <<length_column>>."
         )
     miles = uses_miles(preview.columns, settings)
     unit = fitting_length_unit(column, preview.typical(column), miles, settings, report)

@@ -26,17 +26,17 @@ def value_unit(
     units, what = (METRES_PER_SECOND, "speeds") if is_speed else (TIME_UNITS, "travel times")
     if settings.unit and settings.unit not in units:
         raise OptionError(
-            f"--unit {settings.unit} does not suit the {what} in {column!r}; use "
+            f"<<unit={settings.unit}>> does not suit the {what} in {column!r}; use "
             f"{' or '.join(units)}."
         )
     if not is_speed and split_unit(column)[1] in METRES_PER_SECOND and not settings.unit:
-        raise OptionError(f"Column {column!r} names a unit of speed; give it as --speed-column.")
+        raise OptionError(f"Column {column!r} names a unit of speed; give it as <<speed_column>>.")
     unit = unit_of(column, settings.unit, units, report) or _stated_unit(preview, units)
     if unit is None and is_speed:
         raise unclear(
             f"{preview.name} does not say which unit the speeds in {preview.described(column)} are "
-            "in; give --unit km/h, mph or m/s, or name a column of travel times with "
-            "--travel-time-column.",
+            "in; give <<unit=km/h>>, mph or m/s, or name a column of travel times with "
+            "<<travel_time_column>>.",
             "unit",
             "mph" if uses_miles(preview.columns, settings) else "km/h",
         )
@@ -51,7 +51,7 @@ def _stated_unit(preview: Preview, units: Mapping[str, float]) -> str | None:
         if len(found) > 1 and found & set(units):
             raise InputError(
                 f"{preview.name} mixes units, in {preview.described(column)}; convert the values "
-                "to one, or choose one with --where and give its --unit."
+                "to one, or choose one with <<where>> and give its <<unit>>."
             )
         if found and found <= set(units):
             return found.pop()
@@ -68,13 +68,13 @@ def _explain(
         doubtful = all(int(value[:-3]) < 3 for value in two_parts) and preview.typical(column) < 60
         (report.warn if doubtful else report.assume)(
             f"Values such as {two_parts[0]!r} in {column!r} are minutes and seconds; for hours "
-            "and minutes, give --unit h."
+            "and minutes, give <<unit=h>>."
         )
     elif values and all(re.search(r":|[a-df-z]", value, re.IGNORECASE) for value in values):
         report.assume(f"Values such as {values[0]!r} in {column!r} show their own unit.")
     elif bracket and not unit:
         report.warn(
-            f"{column!r} is read in seconds; if {bracket[1]!r} says otherwise, give --unit."
+            f"{column!r} is read in seconds; if {bracket[1]!r} says otherwise, give <<unit>>."
         )
     elif not settings.unit:
         report.assume(f"The unit of {column!r} is {unit or 's'}.")

@@ -72,7 +72,7 @@ def warn_of_filled_readings(preview: Preview, settings: Settings, report: Report
     if share := np.mean(~(preview.numbers(column) > least)):
         report.warn(
             f"About {max(share, 0.01):.0%} of the readings are filled in from history, which makes "
-            f'roads look reliable; keep the measured ones with --where "{column} > {least}".'
+            f"roads look reliable; keep the measured ones with <<where={column} > {least}>>."
         )
 
 
@@ -87,7 +87,9 @@ def for_observations(settings: Settings, columns: Sequence[str], report: Report)
     speeds = [settings.speed_column] if settings.speed_column else []
     speeds = speeds or ([] if has_times else candidates("speed_column", columns))
     if speeds and vendor.speed_unit and not settings.unit and not split_unit(speeds[0])[1]:
-        report.assume(f"Speeds are in {vendor.speed_unit}, as is usual there; if not, give --unit.")
+        report.assume(
+            f"Speeds are in {vendor.speed_unit}, as is usual there; if not, give <<unit>>."
+        )
         return replace(settings, unit=vendor.speed_unit)
     return settings
 

@@ -138,7 +138,7 @@ def _decoder_for(start: bytes, encoding: str | None) -> codecs.IncrementalDecode
         "".encode(encoding)
         return codecs.getincrementaldecoder(encoding)()
     except (LookupError, ValueError):
-        raise OptionError(f"--encoding {encoding!r} is unknown; try utf-8 or cp1252.") from None
+        raise OptionError(f"<<encoding>> {encoding!r} is unknown; try utf-8 or cp1252.") from None
 
 
 def _as_utf8(data: bytes, done: float) -> Block:
@@ -180,7 +180,7 @@ def _clear_errors(member: Member) -> Iterator[None]:
         raise damaged(member.name, error) from None
     except UnicodeError as error:
         raise InputError(
-            f"{member.name} cannot be decoded ({one_line(error)}); give the right --encoding."
+            f"{member.name} cannot be decoded ({one_line(error)}); give the right <<encoding>>."
         ) from None
     except OSError as error:
         raise InputError(

@@ -16,7 +16,7 @@ from .sheet_table import SheetTable
 
 
 def open_sheets(path: Path, settings: Settings, report: Report) -> list[SheetTable]:
-    """Return the sheets that ``--sheet`` names, or else the one that holds a table."""
+    """Return the sheets that ``sheet`` names, or else the one that holds a table."""
     expected = {plain_name(name) for name in settings.column_names()}
     try:
         with CalamineWorkbook.from_path(path) as book:
@@ -44,7 +44,7 @@ def open_sheets(path: Path, settings: Settings, report: Report) -> list[SheetTab
     ]
     if len(likely) != 1:
         raise InputError(
-            f"{path.name} has the sheets {some_of(tables, 20)}; name one or more with --sheet."
+            f"{path.name} has the sheets {some_of(tables, 20)}; name one or more with <<sheet>>."
         )
     report.assume(f"The table in {path.name} is on the sheet {likely[0]!r}.")
     return [tables[likely[0]]]

@@ -168,7 +168,7 @@ def _open_workbook(path: Path, settings: Settings, report: Report) -> list[Table
 
 
 def shapefile_encoding(path: Path, settings: Settings) -> str | None:
-    """Return ``--encoding`` for a shapefile whose text is not UTF-8, and that names no other."""
+    """Return ``encoding`` for a shapefile whose text is not UTF-8, and that names no other."""
     parts = {p.suffix.lower(): p for p in path.parent.glob(glob.escape(path.stem) + ".*")}
     if not settings.encoding or path.suffix.lower() not in (".shp", ".dbf") or ".dbf" not in parts:
         return None

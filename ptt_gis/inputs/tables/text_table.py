@@ -111,7 +111,7 @@ class TextTable:
             if block.guessed_encoding:
                 self._report.assume(
                     f"Text that is not UTF-8 is {blocks.FALLBACK_ENCODING}; "
-                    "if letters look wrong, give --encoding."
+                    "if letters look wrong, give <<encoding>>."
                 )
             if header_lines:
                 length, found = _first_lines(block.data, header_lines)
