@@ -11,14 +11,8 @@ from typing import TYPE_CHECKING, Any
 from .errors import DataWarning, InputError, OptionError, OutputError, PttError
 
 if TYPE_CHECKING:
-    from .api.compare import compare
-    from .api.evaluate import evaluate
-    from .api.inspect import inspect
-    from .api.match import match
-    from .api.pm3 import pm3
-    from .api.reliability import analyze
+    from .api.functions import analyze, compare, evaluate, inspect, match, pm3, routes
     from .api.result import Findings, Result, load
-    from .api.routes import routes
     from .core.fit import Curve, fit
 
 __version__ = "0.2.0"
@@ -43,26 +37,15 @@ __all__ = [
     "routes",
 ]
 
-_HOMES = {
-    "Curve": ".core.fit",
-    "Result": ".api.result",
-    "analyze": ".api.reliability",
-    "Findings": ".api.result",
-    "compare": ".api.compare",
-    "match": ".api.match",
-    "pm3": ".api.pm3",
-    "routes": ".api.routes",
-    "evaluate": ".api.evaluate",
-    "fit": ".core.fit",
-    "inspect": ".api.inspect",
-    "load": ".api.result",
-}
+#: The module of each name that is not a function of ``api.functions``.
+_HOMES = {"Curve": ".core.fit", "fit": ".core.fit"}
+_HOMES |= dict.fromkeys(("Findings", "Result", "load"), ".api.result")
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name], __name__), name)
+    return getattr(import_module(_HOMES.get(name, ".api.functions"), __name__), name)
 
 
 def __dir__() -> list[str]:

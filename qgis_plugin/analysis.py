@@ -35,7 +35,7 @@ class Analysis(Algorithm):
         inputs, roads = open_inputs(run, read_options(run, Settings))
         step = self.step(run, inputs.settings)
         output, attached = Output(run, "OUTPUT"), self.attachments(run)
-        outcome, address = run_and_write(run, step, inputs, roads, output)
+        result, address = run_and_write(run, step, inputs, roads, output)
         for name, path in attached.items():
-            write_text(path, outcome.attachments[name])
+            write_text(path, result.attachments[name])
         return {"OUTPUT": address, **{name.upper(): str(path) for name, path in attached.items()}}

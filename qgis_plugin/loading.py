@@ -17,7 +17,7 @@ from ptt_gis.base.progress import Progress
 from ptt_gis.errors import InputError
 from ptt_gis.network.geometry import Lines
 from ptt_gis.results import saved_as_tables
-from ptt_gis.results.outcome import Outcome
+from ptt_gis.results.result_data import ResultData
 from ptt_gis.results.saved_format import damage_explained
 from ptt_gis.results.saved_in_rows import CARRIER, missing_curves, read_carried
 
@@ -27,24 +27,24 @@ from .given_layers import GivenLayer
 
 
 @dataclass(frozen=True)
-class Shown:
+class LoadedResult:
     """A result with the geometry of each of its links."""
 
-    outcome: Outcome
+    result: ResultData
     geometries: list[Any]
     crs: Any
     wkb_type: Any
 
 
-def open_result(run: Run) -> Shown:
+def open_result(run: Run) -> LoadedResult:
     """Return the result given as ``INPUT``: every period of the chosen links."""
     given = run.layer("INPUT")
     if given is None:
         raise InputError("Choose the result of an analysis.")
-    shown = read_result(given, run.context.transformContext(), run.progress)
-    run.log(("Result", text) for text in shown.outcome.captions)
-    run.log(shown.outcome.report.lines())
-    return shown
+    loaded = read_result(given, run.context.transformContext(), run.progress)
+    run.log(("Result", text) for text in loaded.result.captions)
+    run.log(loaded.result.report.lines())
+    return loaded
 
 
 def holds_result(names: Sequence[str], path: Path | None) -> bool:
@@ -68,7 +68,7 @@ def _check_system(given: GivenLayer) -> None:
         )
 
 
-def read_result(given: GivenLayer, transforms: Any, progress: Progress) -> Shown:
+def read_result(given: GivenLayer, transforms: Any, progress: Progress) -> LoadedResult:
     """Read the result in a layer. Any thread may do this."""
     whole = replace(given, chosen=None)
     name, names, path = f"layer {given.name!r}", given.fields.names(), given.path
@@ -90,14 +90,14 @@ def read_result(given: GivenLayer, transforms: Any, progress: Progress) -> Shown
 
     with damage_explained(name):
         if CARRIER in names or path is None:
-            outcome = read_carried(read_rows, read_lines)
+            result = read_carried(read_rows, read_lines)
         else:
-            outcome = saved_as_tables.read_outcome(path, lambda _, ids, __: read_lines(ids))
+            result = saved_as_tables.read_tables(path, lambda _, ids, __: read_lines(ids))
     progress("Reading the result", 1)
     chosen = {link_id for (link_id,) in read_rows(["link_id"], given)}
-    links = np.flatnonzero([link_id in chosen for link_id in outcome.links.ids])
+    links = np.flatnonzero([link_id in chosen for link_id in result.links.ids])
     if not len(links):
         raise InputError(f"No feature of the {name} is selected; select some, or use them all.")
-    outcome = outcome.of_links(links)
-    geometries = [by_id[link_id] for link_id in outcome.links.ids]
-    return Shown(outcome, geometries, whole.crs, whole.wkb_type)
+    result = result.of_links(links)
+    geometries = [by_id[link_id] for link_id in result.links.ids]
+    return LoadedResult(result, geometries, whole.crs, whole.wkb_type)

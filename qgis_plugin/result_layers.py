@@ -13,17 +13,17 @@ from ptt_gis.analyses.bottlenecks import FIELDS, Stretch
 from ptt_gis.analyses.running import Step, run_step
 from ptt_gis.base.compat import zip_equal
 from ptt_gis.core.indicators import Indicator, in_currency
+from ptt_gis.display.sentences import ranked_bottlenecks, ranking_meaning, summary_tables
 from ptt_gis.display.styles import bottleneck_style, reading_order, result_style
-from ptt_gis.display.words import ranked_bottlenecks, ranking_meaning, summary_tables
 from ptt_gis.network.building import Network
 from ptt_gis.results.field_names import attribute_names, shapefile_names
-from ptt_gis.results.outcome import Joined, Outcome
+from ptt_gis.results.result_data import ResultData, RouteLinks
 from ptt_gis.results.saved_in_rows import CARRIER, carried_texts
 from ptt_gis.samples.preparing import Inputs
 
 from .base import Run
 from .layer_adapter import collected
-from .loading import Shown
+from .loading import LoadedResult
 from .opening import NetworkLayer
 from .sinks import Content, Output
 
@@ -34,23 +34,23 @@ _CONVERTERS = {"real": float, "integer": int, "flag": bool, "text": str}
 
 def run_and_write(
     run: Run, step: Step, inputs: Inputs, roads: NetworkLayer | None, output: Output
-) -> tuple[Outcome, str]:
+) -> tuple[ResultData, str]:
     """Run any analysis, put its summary in the log, and write its result. Say where that is."""
     inputs.wants_profiles = output.suffix not in _WITHOUT_CURVES
-    outcome, network = run_step(step, inputs, run.progress)
-    run.log([*outcome.report.lines(), *outcome.lines])
-    for title, rows, _ in summary_tables(outcome):
+    result, network = run_step(step, inputs, run.progress)
+    run.log([*result.report.lines(), *result.lines])
+    for title, rows, _ in summary_tables(result):
         run.log_table(title, rows)
     if roads and network:
-        places = _links_of(roads, network, outcome.shown_fields)
+        places = _links_of(roads, network, result.shown_fields)
     else:
-        count, nowhere = len(outcome.links), QgsCoordinateReferenceSystem()
+        count, nowhere = len(result.links), QgsCoordinateReferenceSystem()
         places = _Places(
             [QgsGeometry()] * count, QgsWkbTypes.Type.NoGeometry, nowhere, [], [[]] * count
         )
-    if outcome.joined:
-        places = _joined_places(places, outcome.joined, output)
-    return outcome, _write_result(output, outcome, places)
+    if result.joined:
+        places = _joined_places(places, result.joined, output)
+    return result, _write_result(output, result, places)
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def _links_of(roads: NetworkLayer, network: Network, ours: Sequence[Indicator]) 
     return _Places(geometries, wkb_type, roads.crs, fields, rows)
 
 
-def _joined_places(links: _Places, joined: Joined, output: Output) -> _Places:
+def _joined_places(links: _Places, joined: RouteLinks, output: Output) -> _Places:
     records = zip_equal(*(joined.columns[each.name].tolist() for each in joined.fields))
     return _Places(
         [
@@ -92,23 +92,23 @@ def _joined_places(links: _Places, joined: Joined, output: Output) -> _Places:
     )
 
 
-def _write_result(output: Output, outcome: Outcome, places: _Places) -> str:
-    ours, columns = outcome.shown_fields, outcome.shown_columns
+def _write_result(output: Output, result: ResultData, places: _Places) -> str:
+    ours, columns = result.shown_fields, result.shown_columns
     attributes, is_flat = (
         [field.name() for field in places.fields],
         output.suffix in _WITHOUT_CURVES,
     )
     is_shapefile = output.suffix == ".shp"
     style = result_style(
-        outcome, [] if is_shapefile else attributes, all_periods=True, short_names=is_shapefile
+        result, [] if is_shapefile else attributes, all_periods=True, short_names=is_shapefile
     )
-    outcome = replace(outcome, details={**outcome.details, "attributes": attributes})
-    carried = None if is_flat else carried_texts(outcome)
+    result = replace(result, details={**result.details, "attributes": attributes})
+    carried = None if is_flat else carried_texts(result)
     fields = [output.field(each.name, each.kind) for each in ours] + places.fields
     names = [field.name() for field in fields]
     # Identify shows fields in the layer's order. Flat files keep the table's, for other programs.
     order = [
-        names.index(name) for name in (names if is_flat else reading_order(outcome, attributes))
+        names.index(name) for name in (names if is_flat else reading_order(result, attributes))
     ]
     fields = [fields[place] for place in order] + [output.field(CARRIER, "text")] * (not is_flat)
     _shorten(fields, ours, output)
@@ -128,12 +128,12 @@ def _write_result(output: Output, outcome: Outcome, places: _Places) -> str:
 
 
 def write_bottlenecks(
-    run: Run, output: Output, shown: Shown, stretches: Sequence[Stretch], rank_by: str
+    run: Run, output: Output, loaded: LoadedResult, stretches: Sequence[Stretch], rank_by: str
 ) -> str:
     """Write one feature for each stretch, and list the worst in the log."""
     if stretches:
         run.log_table(
-            "Worst bottlenecks", ranked_bottlenecks(shown.outcome, stretches[:10], rank_by)
+            "Worst bottlenecks", ranked_bottlenecks(loaded.result, stretches[:10], rank_by)
         )
         run.log([("Score", ranking_meaning(stretches[0], rank_by))])
     else:
@@ -142,17 +142,17 @@ def write_bottlenecks(
     _shorten(fields, FIELDS, output)
     features = (
         (
-            collected([shown.geometries[link] for link in stretch.members]),
+            collected([loaded.geometries[link] for link in stretch.members]),
             _attributes(list(stretch.record().values()), FIELDS),
         )
         for stretch in stretches
     )
-    described = in_currency(FIELDS, shown.outcome.settings.currency)
-    left = shown.outcome.settings.left_hand_traffic
+    described = in_currency(FIELDS, loaded.result.settings.currency)
+    left = loaded.result.settings.left_hand_traffic
     style = bottleneck_style(left, short_names=output.suffix == ".shp")
-    wkb_type = QgsWkbTypes.multiType(QgsWkbTypes.linearType(shown.wkb_type))
+    wkb_type = QgsWkbTypes.multiType(QgsWkbTypes.linearType(loaded.wkb_type))
     return output.write(
-        Content(fields, wkb_type, shown.crs, style, features, len(stretches), described)
+        Content(fields, wkb_type, loaded.crs, style, features, len(stretches), described)
     )
 
 

@@ -24,7 +24,7 @@ from ptt_gis.base import geopackage
 from ptt_gis.base.staging import KeptBesideError, output_path, staged
 from ptt_gis.core.indicators import Indicator
 from ptt_gis.display.qml import store_style, users_sidecar
-from ptt_gis.display.spreadsheet import as_plain_text
+from ptt_gis.display.workbook import as_plain_text
 from ptt_gis.errors import OutputError
 from ptt_gis.results import saved_as_tables
 

@@ -29,7 +29,7 @@ HELP_HEAD = (
 METADATA = {
     "name": "Travel-time reliability",
     "description": "Travel-time percentiles, reliability and bottlenecks on road networks",
-    "about": "Estimates each road link's travel-time percentile function from observations, "
+    "about": "LinkEstimates each road link's travel-time percentile function from observations, "
     "attaches P95, buffer time and planning time index to its geometry, ranks bottlenecks, and "
     "exports a web map. It needs only numpy and scipy, which come with most QGIS installers.",
     "qgisMinimumVersion": "3.22",

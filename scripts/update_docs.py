@@ -16,7 +16,7 @@ from ptt_gis.core.estimators import STATUSES
 from ptt_gis.core.indicators import INDICATORS, Indicator
 from ptt_gis.core.intervals import BASES
 from ptt_gis.placeholders import flag, with_flags
-from ptt_gis.results.findings import FINDINGS
+from ptt_gis.results.analysis_types import FINDINGS
 from ptt_gis.settings import (
     Comparison,
     ExcessiveDelay,

@@ -16,9 +16,9 @@ from ..core.quality import SPARSE
 from ..network.adjacency import Adjacency
 from ..network.chain_names import chain_names
 from ..network.chains import Chainer, trimmed
-from ..results.outcome import Outcome
 from ..results.profiles import added_up_in_runs
-from ..samples.periods import telling_periods, whole_weeks
+from ..results.result_data import ResultData
+from ..samples.periods import partial_week_periods, whole_weeks
 from ..samples.screening import WALKING_PACE
 from ..settings import Thresholds
 from .costs import check_ranking
@@ -125,27 +125,29 @@ class Stretch:
         return {**values, "links": ",".join(self.links)}
 
 
-def find_bottlenecks(outcome: Outcome, period: str | None, thresholds: Thresholds) -> list[Stretch]:
+def find_bottlenecks(
+    result: ResultData, period: str | None, thresholds: Thresholds
+) -> list[Stretch]:
     """Rank the stretches of one period; or with none, every stretch in its worst period."""
-    index = None if period is None else outcome.period_index(period)
-    return Finder(outcome, thresholds).ranked(index)
+    index = None if period is None else result.period_index(period)
+    return BottleneckFinder(result, thresholds).ranked(index)
 
 
-class Finder:
+class BottleneckFinder:
     """Finds the stretches of one result, sharing the work between periods."""
 
-    def __init__(self, outcome: Outcome, thresholds: Thresholds) -> None:
-        self._outcome, self._thresholds = outcome, thresholds
-        self.adjacency = Adjacency(outcome.links, thresholds.tolerance)
-        index = outcome.grid("planning_time_index")
-        delay = outcome.grid("p95_low") - outcome.grid("free_flow")
-        self._judged = (outcome.grid("n") >= thresholds.min_n) & np.isfinite(delay)
+    def __init__(self, result: ResultData, thresholds: Thresholds) -> None:
+        self._result, self._thresholds = result, thresholds
+        self.adjacency = Adjacency(result.links, thresholds.tolerance)
+        index = result.grid("planning_time_index")
+        delay = result.grid("p95_low") - result.grid("free_flow")
+        self._judged = (result.grid("n") >= thresholds.min_n) & np.isfinite(delay)
         # A doubtful link is neither ranked nor passed through, unless it is only hard to time.
-        self._judged &= ~outcome.doubted[:, None]
-        is_sparse = outcome.grid("quality") == SPARSE
-        self._passable = (~self._judged & ~outcome.doubted[:, None]) | is_sparse
+        self._judged &= ~result.doubted[:, None]
+        is_sparse = result.grid("quality") == SPARSE
+        self._passable = (~self._judged & ~result.doubted[:, None]) | is_sparse
         self._unreliable = self._judged & (index >= thresholds.threshold)
-        volume = outcome.links.volume
+        volume = result.links.volume
         self._unit = PER_TRIP if np.isnan(volume).all() else PER_HOUR
         weight = np.full(len(volume), 1 / 60)
         if self._unit == PER_HOUR:
@@ -153,11 +155,11 @@ class Finder:
         self._scores = np.where(self._judged, np.maximum(delay, 0), 0) * weight[:, None]
         self._ranks: Floats = self._scores
         if thresholds.rank_by != "score":
-            check_ranking(thresholds.rank_by, values := outcome.grid(thresholds.rank_by))
+            check_ranking(thresholds.rank_by, values := result.grid(thresholds.rank_by))
             self._ranks = np.where(self._judged, np.nan_to_num(values), 0)
-        self._parts = telling_periods(outcome.periods)
-        self._chainer = Chainer(outcome.links, self.adjacency, thresholds.max_gap)
-        self._metres: list[float] = outcome.links.metres.tolist()
+        self._parts = partial_week_periods(result.periods)
+        self._chainer = Chainer(result.links, self.adjacency, thresholds.max_gap)
+        self._metres: list[float] = result.links.metres.tolist()
         self._found: dict[int, list[_Entry]] = {}
 
     def ranked(self, period: int | None, most: int | None = None) -> list[Stretch]:
@@ -187,7 +189,7 @@ class Finder:
         unjudged = ~self._judged[:, self._parts].any(axis=1)
         return [
             entry
-            for whole in whole_weeks(self._outcome.periods)[:1]
+            for whole in whole_weeks(self._result.periods)[:1]
             if (thin := self._judged[:, whole] & unjudged).any()
             for entry in self._found_in(whole)
             if 2 * thin[entry[3]].sum() > self._judged[entry[3], whole].sum()
@@ -204,10 +206,10 @@ class Finder:
         if not chain or sum(map(self._metres.__getitem__, chain)) < self._thresholds.min_length:
             return None
         rank = sum(map(self._ranks[:, period].item, chain))
-        return -rank, self._outcome.links.ids[chain[-1]], period, chain
+        return -rank, self._result.links.ids[chain[-1]], period, chain
 
     def _described(self, chosen: list[tuple[list[int], int]]) -> list[Stretch]:
-        outcome, links, chains = self._outcome, self._outcome.links, [chain for chain, _ in chosen]
+        result, links, chains = self._result, self._result.links, [chain for chain, _ in chosen]
         members, sizes = np.concatenate(chains), [len(chain) for chain in chains]
         starts, heads = offsets_of(sizes)[:-1], [chain[-1] for chain in chains]
         period = np.array([each for _, each in chosen])
@@ -219,20 +221,20 @@ class Finder:
             return np.add.reduceat(np.where(judged, values, 0), starts)
 
         free_flow, p50, p95, low, high = (
-            total(outcome.grid(name)[cells])
+            total(result.grid(name)[cells])
             for name in ("free_flow", "p50", "p95", "p95_low", "p95_high")
         )
         ranks = np.add.reduceat(self._ranks[members][:, self._parts], starts)
         worst = np.array(self._parts)[ranks.argmax(axis=1)]
         is_judged_then = np.add.reduceat(self._judged[members, np.repeat(worst, sizes)], starts)
-        period_names = np.array(outcome.period_names, object)
-        counts = np.where(judged, outcome.grid("n")[cells], np.iinfo(np.int64).max)
+        period_names = np.array(result.period_names, object)
+        counts = np.where(judged, result.grid("n")[cells], np.iinfo(np.int64).max)
         crawls = total(links.metres[members]) / p95 < WALKING_PACE
         columns = {
             "score": total(self._scores[cells]),
             "period": period_names[period],
             "worst_period": period_names[np.where(is_judged_then, worst, period)],
-            **{name: total(outcome.grid(name)[cells]) for name in COSTS},
+            **{name: total(result.grid(name)[cells]) for name in COSTS},
             "length_m": np.add.reduceat(links.metres[members], starts),
             "usual_delay": p50 - free_flow,
             "p95_delay": p95 - free_flow,
@@ -264,16 +266,16 @@ class Finder:
 
     def _queues(self, members: Ints, offsets: Ints, periods: Ints) -> Iterator[Queue | None]:
         """Yield the queue of each run of links in its period."""
-        profiles = self._outcome.profiles
+        profiles = self._result.profiles
         if profiles is None:
             yield from [None] * len(periods)
             return
         # A profile is of all dates, so it says nothing of one month.
-        cells = np.array([cells_of(each) & (not each.dates) for each in self._outcome.periods])
+        cells = np.array([cells_of(each) & (not each.dates) for each in self._result.periods])
         for start in range(0, len(periods), _STRETCHES_AT_ONCE):
             edges = offsets[start : start + _STRETCHES_AT_ONCE + 1]
             links, starts = members[edges[0] : edges[-1]], edges[:-1] - edges[0]
-            free_flow = self._outcome.grid("free_flow")[links, 0]
+            free_flow = self._result.grid("free_flow")[links, 0]
             totals = added_up_in_runs(profiles.grid(links, sloped=True), free_flow, starts)
             slowdowns = totals / np.add.reduceat(free_flow, starts)[:, None, None]
             own = cells[periods[start : start + _STRETCHES_AT_ONCE]]

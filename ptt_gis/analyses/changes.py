@@ -9,7 +9,7 @@ import numpy as np
 
 from ..network.adjacency import Adjacency
 from ..network.chains import Chainer
-from ..results.outcome import Outcome
+from ..results.result_data import ResultData
 from ..settings import Thresholds
 
 
@@ -24,18 +24,18 @@ class Change:
     after: float
 
 
-def find_changes(outcome: Outcome, adjacency: Adjacency, periods: Sequence[int]) -> list[Change]:
+def find_changes(result: ResultData, adjacency: Adjacency, periods: Sequence[int]) -> list[Change]:
     """Return stretches that share no link, each in the period of its largest change."""
     names = ("verdict", "p95_before", "p95_after")
-    verdict, before, after = (outcome.findings[n].reshape(len(outcome.links), -1) for n in names)
-    chainer, found = Chainer(outcome.links, adjacency, Thresholds.max_gap), []
+    verdict, before, after = (result.own_columns[n].reshape(len(result.links), -1) for n in names)
+    chainer, found = Chainer(result.links, adjacency, Thresholds.max_gap), []
     for period in periods:
         # A link without a clear change may lie inside a stretch, if it is short.
-        unclear = ~np.isin(verdict[:, period], ("better", "worse")) & ~outcome.doubted
+        unclear = ~np.isin(verdict[:, period], ("better", "worse")) & ~result.doubted
         for word in "better", "worse":
-            changed = (verdict[:, period] == word) & ~outcome.doubted
+            changed = (verdict[:, period] == word) & ~result.doubted
             for chain in chainer.chains(changed, unclear):
-                if outcome.links.metres[chain].sum() < Thresholds.min_length:
+                if result.links.metres[chain].sum() < Thresholds.min_length:
                     continue
                 known = [i for i in chain if np.isfinite(before[i, period] + after[i, period])]
                 sums = (float(side[known, period].sum()) for side in (before, after))

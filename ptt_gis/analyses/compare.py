@@ -19,11 +19,18 @@ from ..core.quality import is_doubted
 from ..core.samples import Samples
 from ..errors import InputError, OptionError, some_of
 from ..inputs.cells.day_ranges import DayRange, parse_ranges, within
+from ..results.analysis_types import (
+    COMPARED,
+    CURVE_BEFORE,
+    FINDINGS,
+    SIDES,
+    VERDICTS,
+    packed_curves,
+)
 from ..results.field_names import note_taken_names
-from ..results.findings import COMPARED, CURVE_BEFORE, FINDINGS, SIDES, VERDICTS, packed_curves
-from ..results.outcome import Estimates, Outcome
+from ..results.result_data import LinkEstimates, ResultData
 from ..samples.by_period import WeekSamples, read_by_period
-from ..samples.on_links import OnLinks
+from ..samples.linking import OnLinks
 from ..samples.periods import (
     CALENDARS,
     Period,
@@ -35,19 +42,26 @@ from ..samples.sorting import LinkGroup
 from ..settings import Comparison
 from .costs import network_totals
 from .estimate_checks import warn_of_doubts
-from .reliability import Plan, Reduced, account_for_rows, days_seen, estimate_links, reduce_group
+from .reliability import (
+    GroupSummary,
+    SummaryPlan,
+    account_for_rows,
+    days_seen,
+    estimate_links,
+    summarise_group,
+)
 
 _MOST_WEEKEND_SHIFT = 0.1
 
 
 @dataclass(frozen=True)
 class _Side:
-    reduced: Reduced
+    reduced: GroupSummary
     #: For each link and period: the number of days, and the mean and variance of their log P95s.
     daily: Floats
 
 
-def compare_dates(options: Comparison, observed: OnLinks, progress: Progress) -> Outcome:
+def compare_dates(options: Comparison, observed: OnLinks, progress: Progress) -> ResultData:
     """Run the comparison."""
     settings, report = observed.settings, observed.report
     ranges = [parse_ranges([getattr(options, side) or ""], side) for side in SIDES]
@@ -67,7 +81,7 @@ def compare_dates(options: Comparison, observed: OnLinks, progress: Progress) ->
     if set(parse_periods(settings.periods)) & set(CALENDARS):
         raise OptionError("A comparison has its own dates; use months and weeks with analyze.")
     periods = read_by_period(observed, progress)
-    links, plan = observed.links, Plan.of(observed, periods)
+    links, plan = observed.links, SummaryPlan.of(observed, periods)
     reduce = partial(_reduce_sides, ranges, plan)
     pairs = list(observed.map_groups(reduce, progress, ranges[0] + ranges[1]))
     estimates, used, daily = [], 0, np.zeros((2, len(links), len(periods), 3))
@@ -100,14 +114,14 @@ def compare_dates(options: Comparison, observed: OnLinks, progress: Progress) ->
     tested = (changed | (columns["verdict"] == "no clear change")).reshape(len(links), -1)
     left_out = is_doubted(observed.screening.quality) | ~tested.any(axis=1)
     totals, in_money = network_totals(columns, left_out, links, periods, settings, "_change")
-    return Outcome(
+    return ResultData(
         **vars(after),
         analysis="compare",
         links=links,
         periods=tuple(periods),
         settings=settings,
         report=report,
-        findings=columns,
+        own_columns=columns,
         summary=summary | totals,
         lines=lines + in_money,
         details={"options": asdict(options)},
@@ -115,7 +129,7 @@ def compare_dates(options: Comparison, observed: OnLinks, progress: Progress) ->
 
 
 def _warn_of_other_weekends(
-    sides: Sequence[Sequence[Reduced]], periods: Sequence[Period], report: Report
+    sides: Sequence[Sequence[GroupSummary]], periods: Sequence[Period], report: Report
 ) -> None:
     before, after = (on_weekend(days_seen(parts)).mean() for parts in sides)
     if abs(after - before) > _MOST_WEEKEND_SHIFT and (mixed := mix_weekdays_and_weekends(periods)):
@@ -125,7 +139,9 @@ def _warn_of_other_weekends(
         )
 
 
-def _reduce_sides(ranges: Sequence[list[DayRange]], plan: Plan, rows: LinkGroup) -> list[_Side]:
+def _reduce_sides(
+    ranges: Sequence[list[DayRange]], plan: SummaryPlan, rows: LinkGroup
+) -> list[_Side]:
     clock = np.asarray(rows.clock)
     sides: list[_Side] = []
     for days in ranges:
@@ -136,7 +152,7 @@ def _reduce_sides(ranges: Sequence[list[DayRange]], plan: Plan, rows: LinkGroup)
         daily = np.stack([_daily_p95(week.of(period)) for period in plan.periods], axis=1)
         # One free flow for both sides, or a road that slows at all hours would keep its indices.
         known = sides[0].reduced.free_flow if sides else None
-        sides.append(_Side(reduce_group(plan, group, known), daily))
+        sides.append(_Side(summarise_group(plan, group, known), daily))
     sides[0].reduced.free_flow[:] = sides[1].reduced.free_flow
     return sides
 
@@ -155,7 +171,9 @@ def _daily_p95(samples: Samples) -> Floats:
     return np.column_stack((days, mean, variance))
 
 
-def _columns(before: Estimates, after: Estimates, daily: Floats, rate: float) -> dict[str, Array]:
+def _columns(
+    before: LinkEstimates, after: LinkEstimates, daily: Floats, rate: float
+) -> dict[str, Array]:
     old, new = before.columns, after.columns
     columns = {name: new[name] for name in ("link_id", "period", "quality", "suspect_share")}
     for side, source, days in zip_equal(SIDES, (old, new), daily[:, :, 0]):

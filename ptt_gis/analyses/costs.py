@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Array, Bools, Floats, Ints, ratio
+from ..base.number_text import amount, length
 from ..base.report import Report
-from ..base.wording import amount, length
 from ..core.auto import tame
 from ..core.indicators import COSTS
 from ..core.samples import Samples
@@ -18,7 +18,7 @@ from ..errors import OptionError, counted, some_of
 from ..network.links import Links
 from ..samples.by_period import WeekSamples
 from ..samples.by_slot import CELL_OF_MINUTE, CELLS
-from ..samples.on_links import OnLinks
+from ..samples.linking import OnLinks
 from ..samples.periods import ALL, Period, mix_weekdays_and_weekends, on_weekend
 from ..samples.sorting import LinkGroup
 from ..samples.traffic import hourly_traffic

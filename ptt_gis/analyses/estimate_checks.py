@@ -15,12 +15,12 @@ from ..core.quality import DOUBTS, is_doubted
 from ..errors import counted, some_of
 from ..inputs.observations.physics import FASTEST, check_speed, is_possible
 from ..network.links import Links
-from ..results.outcome import Estimates
-from ..samples.on_links import OnLinks
+from ..results.result_data import LinkEstimates
+from ..samples.linking import OnLinks
 from ..settings import Settings
 
 
-def explain_estimates(estimates: Estimates, report: Report) -> None:
+def explain_estimates(estimates: LinkEstimates, report: Report) -> None:
     """Count the statuses, and say what the curves leave out and what the intervals assume."""
     counts, basis = Counter(estimates.columns["status"]), estimates.columns["interval_basis"]
     report.statuses = {status: counts[status] for status in STATUSES if counts[status]}
@@ -58,7 +58,7 @@ def warn_of_doubts(observed: OnLinks, consequence: str) -> None:
 
 
 def check_plausibility(
-    estimates: Estimates,
+    estimates: LinkEstimates,
     links: Links,
     observed_free_flow: Floats,
     settings: Settings,

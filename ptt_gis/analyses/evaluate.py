@@ -20,7 +20,7 @@ from ..core.samples import Samples
 from ..core.summaries import summarise
 from ..errors import InputError, counted
 from ..samples.by_period import WeekSamples, read_by_period
-from ..samples.on_links import OnLinks
+from ..samples.linking import OnLinks
 from ..samples.periods import ALL, FHWA, Period
 from ..settings import METHODS, Trial
 from .estimate_checks import warn_of_doubts

@@ -18,9 +18,9 @@ from ..inputs.observations.physics import check_speed
 from ..inputs.observations.questions import Questions
 from ..inputs.observations.roles import Roles
 from ..inputs.tables.preview import Preview
-from ..samples.on_links import OnLinks
+from ..samples.linking import OnLinks
 from ..samples.preparing import Inputs, prepare
-from ..samples.store import Store
+from ..samples.store import LocalStore
 from ..tracks.columns import track_columns, track_layout
 
 _FIRST_ROWS = 5
@@ -114,7 +114,7 @@ def inspect_inputs(inputs: Inputs) -> Inspection:
     )
     try:
         questions.settle()
-        with Store() as store:
+        with LocalStore() as store:
             _read(OnLinks(sample, store), inspection)
     except InputError as error:
         inspection.unclear = error.template

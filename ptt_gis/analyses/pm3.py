@@ -17,22 +17,21 @@ from ..errors import InputError, OptionError, counted
 from ..inputs.cells.timestamps import DAY
 from ..network.building import Network
 from ..network.links import Links
+from ..results.analysis_types import FINDINGS
 from ..results.field_names import note_taken_names
-from ..results.findings import FINDINGS
-from ..results.outcome import Outcome
+from ..results.result_data import ResultData
 from ..samples.by_period import WeekSamples
-from ..samples.on_links import OnLinks
+from ..samples.linking import OnLinks
 from ..samples.periods import FHWA
 from ..samples.preparing import Inputs
 from ..samples.sorting import LinkGroup, group_of
-from ..samples.store import Store
+from ..samples.store import LocalStore
 from ..settings import ExcessiveDelay
 from .estimate_checks import warn_of_doubts
 from .pm3_delay import IN_A_CAR, DelayRule, delay_summary
 from .pm3_hpms import HPMS, state_code, submission
-from .pm3_segments import Segments
-from .pm3_summary import network_measures, summary_lines
-from .reliability import Plan, Reduced, estimate_links, reduce_group
+from .pm3_network import Segments, network_measures, summary_lines
+from .reliability import GroupSummary, SummaryPlan, estimate_links, summarise_group
 
 _COUNTED = "The measures count them all the same, as the rule asks"
 _INTERVAL, RELIABLE_BELOW = 900, 1.5
@@ -57,7 +56,7 @@ class _Coverage:
 
 @dataclass(frozen=True)
 class _Measured:
-    reduced: Reduced
+    reduced: GroupSummary
     #: For each link and period: n, P50, P80 and P95 of all vehicles, and then of trucks.
     figures: Floats
     coverage: _Coverage
@@ -71,7 +70,7 @@ def pm3_measures(
     with_hpms: bool,
     vehicles: OnLinks,
     progress: Progress,
-) -> Outcome:
+) -> ResultData:
     """Compute LOTTR and TTTR for each segment and period, and the network's measures."""
     if vehicles.features is None or vehicles.network is None:
         raise OptionError(
@@ -82,7 +81,7 @@ def pm3_measures(
         state_code(segments)
     if delay.speed_limits:  # Its faults are better found before the long work.
         DelayRule.of(delay, segments, vehicles.settings, Report())
-    with Store() as store:
+    with LocalStore() as store:
         heavy = None
         if trucks is not None:
             trucks.features = vehicles.features
@@ -92,7 +91,9 @@ def pm3_measures(
     settings = replace(vehicles.settings, method="empirical")
     segments, phed = Segments(vehicles.features, vehicles.network), np.full(len(links), np.nan)
     rule = DelayRule.of(delay, segments, settings, report) if delay.speed_limits else None
-    plan = Plan(FHWA, settings, vehicles.gives_profiles, links.metres / links.free_flow_speed, None)
+    plan = SummaryPlan(
+        FHWA, settings, vehicles.gives_profiles, links.metres / links.free_flow_speed, None
+    )
     parts = list(vehicles.map_groups(partial(_measure, by_truck, plan, rule), progress))
     figures = np.full((len(links), len(FHWA), 8), np.nan)
     figures[:, :, ::4] = 0
@@ -127,14 +128,14 @@ def pm3_measures(
     if with_hpms:
         occupancy = settings.occupancy or IN_A_CAR
         attachments[HPMS] = submission(segments, years, figures, columns, occupancy, report)
-    return Outcome(
+    return ResultData(
         **vars(base),
         analysis="pm3",
         links=links,
         periods=FHWA,
         settings=settings,
         report=report,
-        findings=columns,
+        own_columns=columns,
         summary=summary,
         lines=lines,
         attachments=attachments,
@@ -198,7 +199,7 @@ def _interval_means(group: LinkGroup) -> dict[int, Series]:
 
 
 def _measure(
-    by_truck: Mapping[int, Series], plan: Plan, rule: DelayRule | None, rows: LinkGroup
+    by_truck: Mapping[int, Series], plan: SummaryPlan, rule: DelayRule | None, rows: LinkGroup
 ) -> _Measured:
     series = _interval_means(rows)
     substituted = dict(series)
@@ -214,7 +215,7 @@ def _measure(
     trucks = _percentiles(group_of(substituted)) if by_truck else vehicles
     figures = np.concatenate((vehicles, trucks), axis=2)
     phed = rule.person_hours(group) if rule else None
-    return _Measured(reduce_group(plan, group), figures, _Coverage.of(clock), phed)
+    return _Measured(summarise_group(plan, group), figures, _Coverage.of(clock), phed)
 
 
 def _percentiles(group: LinkGroup) -> Floats:

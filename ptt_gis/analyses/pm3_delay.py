@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Bools, Floats
+from ..base.number_text import METRES_A_MILE
 from ..base.report import Report
-from ..base.wording import METRES_A_MILE
 from ..errors import InputError, OptionError, counted, some_of
 from ..inputs.cells.column_names import by_words, lookup
 from ..inputs.cells.ids import id_text, match_ids
@@ -19,7 +19,7 @@ from ..samples.periods import minute_of_week
 from ..samples.sorting import LinkGroup
 from ..samples.traffic import BY_DAY, hourly_traffic
 from ..settings import ExcessiveDelay, Settings
-from .pm3_segments import Segments
+from .pm3_network import Segments
 
 #: FHWA's volume factors by month and by peak hour: off the Interstate, and on it.
 _BY_MONTH = (

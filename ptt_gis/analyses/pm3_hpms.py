@@ -8,11 +8,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..base.arrays import Array, Floats
+from ..base.number_text import METRES_A_MILE
 from ..base.report import Report
-from ..base.wording import METRES_A_MILE
 from ..errors import InputError, counted, some_of
 from ..network.raw_features import compass_bearing
-from .pm3_segments import Segments
+from .pm3_network import Segments
 
 #: The name of the attachment.
 HPMS = "hpms"

@@ -10,7 +10,7 @@ import numpy as np
 from ..base.arrays import Array, Bools, Ints, offsets_of
 from ..base.threads import ordered_map
 from ..core.auto import Peers
-from ..core.brief import Briefs
+from ..core.slot_percentiles import SlotPercentiles
 from ..results.profiles import SLOT, Profiles
 from ..samples.by_slot import slot_samples
 from ..samples.sorting import LinkGroup
@@ -24,18 +24,20 @@ class Slots:
     links: Ints
     #: As ``slot_samples`` gives them.
     widths: Array
-    briefs: Briefs
+    percentiles: SlotPercentiles
 
     @classmethod
     def of(cls, group: LinkGroup, minutes: Ints, settings: Settings) -> Slots:
         """Split and summarise."""
         samples, widths = slot_samples(group, minutes, settings.min_observations)
-        return cls(group.links, widths, Briefs.of(samples, settings.method))
+        return cls(group.links, widths, SlotPercentiles.of(samples, settings.method))
 
 
 def estimate_profiles(parts: Sequence[Slots], doubted: Bools, threads: int) -> Profiles:
     """Estimate all slots. Those of ``doubted`` links lend nothing to others."""
-    peers = Peers.of(p.briefs.shapes[~doubted[p.links[np.nonzero(p.widths)[1]]]] for p in parts)
+    peers = Peers.of(
+        p.percentiles.shapes[~doubted[p.links[np.nonzero(p.widths)[1]]]] for p in parts
+    )
     counts = np.zeros(len(doubted), dtype=np.int64)
     for part in parts:
         counts[part.links] = np.count_nonzero(part.widths, axis=0)
@@ -46,7 +48,10 @@ def estimate_profiles(parts: Sequence[Slots], doubted: Bools, threads: int) -> P
         cell, link = np.nonzero(part.widths)
         rows = offsets[part.links[link]] + np.cumsum(part.widths > 0, axis=0)[cell, link] - 1
         slots["cell"][rows], slots["width"][rows] = cell, part.widths[cell, link]
-        slots["n"][rows], slots["times"][rows] = part.briefs.n, part.briefs.estimates(peers)
+        slots["n"][rows], slots["times"][rows] = (
+            part.percentiles.n,
+            part.percentiles.estimates(peers),
+        )
 
     list(ordered_map(fill, parts, threads))
     return Profiles(slots, offsets)

@@ -22,9 +22,9 @@ from ..inputs.cells.day_ranges import iso_date
 from ..inputs.cells.timestamps import DAY
 from ..network.links import Links
 from ..results.field_names import note_taken_names
-from ..results.outcome import Estimates, Outcome
+from ..results.result_data import LinkEstimates, ResultData
 from ..samples.by_period import WeekSamples, read_by_period
-from ..samples.on_links import OnLinks, nothing_left
+from ..samples.linking import OnLinks, nothing_left
 from ..samples.periods import ALL, FREE_FLOW, Period
 from ..samples.screening import Screening
 from ..samples.sorting import LinkGroup
@@ -37,7 +37,7 @@ FREE_FLOW_PERCENTILE = 0.15
 
 
 @dataclass(frozen=True)
-class Plan:
+class SummaryPlan:
     """What to work out for each group of links."""
 
     periods: Sequence[Period]
@@ -48,7 +48,7 @@ class Plan:
     traffic: Traffic | None
 
     @classmethod
-    def of(cls, observed: OnLinks, periods: Sequence[Period]) -> Plan:
+    def of(cls, observed: OnLinks, periods: Sequence[Period]) -> SummaryPlan:
         """Plan all that the observations allow."""
         stated = observed.links.metres / observed.links.free_flow_speed
         return cls(
@@ -57,7 +57,7 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class Reduced:
+class GroupSummary:
     """All that is kept of the observations of some links."""
 
     links: Ints
@@ -77,12 +77,12 @@ class Reduced:
     delays: Floats | None
 
 
-def link_reliability(observed: OnLinks, progress: Progress) -> Outcome:
+def link_reliability(observed: OnLinks, progress: Progress) -> ResultData:
     """Run the whole analysis."""
     settings, report = observed.settings, observed.report
     periods = read_by_period(observed, progress)
-    links, plan = observed.links, Plan.of(observed, periods)
-    parts = list(observed.map_groups(partial(reduce_group, plan), progress))
+    links, plan = observed.links, SummaryPlan.of(observed, periods)
+    parts = list(observed.map_groups(partial(summarise_group, plan), progress))
     observed.release()
     account_for_rows(report, sum(part.rows_used for part in parts), "outside every period")
     estimates = estimate_links(parts, links, observed.screening, plan, report)
@@ -93,7 +93,7 @@ def link_reliability(observed: OnLinks, progress: Progress) -> Outcome:
     explain_estimates(estimates, report)
     warn_of_doubts(observed, "They keep their figures, but are not ranked")
     note_taken_names(observed, indicators_with(settings.percentiles))
-    return Outcome(
+    return ResultData(
         **vars(estimates),
         analysis="reliability",
         links=links,
@@ -105,7 +105,9 @@ def link_reliability(observed: OnLinks, progress: Progress) -> Outcome:
     )
 
 
-def reduce_group(plan: Plan, group: LinkGroup, known_free_flow: Floats | None = None) -> Reduced:
+def summarise_group(
+    plan: SummaryPlan, group: LinkGroup, known_free_flow: Floats | None = None
+) -> GroupSummary:
     """Summarise the samples of some links. The work needs no other link."""
     week, periods, settings = WeekSamples(group), plan.periods, plan.settings
     counts, summaries, rows = [], [], []
@@ -128,7 +130,7 @@ def reduce_group(plan: Plan, group: LinkGroup, known_free_flow: Floats | None = 
         delays = mean_delays(group, week, base, periods, plan.traffic, settings.method)
     used = week.rows_in(*periods)
     rows_used = len(group.seconds[used])
-    return Reduced(
+    return GroupSummary(
         group.links,
         np.column_stack(counts),
         free_flow,
@@ -151,12 +153,12 @@ def _put_free_flow(free_flow: Floats, samples: Samples, min_observations: int) -
 
 
 def estimate_links(
-    parts: Sequence[Reduced],
+    parts: Sequence[GroupSummary],
     links: Links,
     screening: Screening,
-    plan: Plan,
+    plan: SummaryPlan,
     report: Report,
-) -> Estimates:
+) -> LinkEstimates:
     """Fit the curves of all links, and lay them out as one row a link and period."""
     periods, settings = plan.periods, plan.settings
     counts = np.zeros((len(links), len(periods)), dtype=np.int64)
@@ -198,7 +200,7 @@ def estimate_links(
     profiles = estimate_profiles(slots, doubted, settings.thread_count) if slots else None
     curve_of_row = np.full(len(n), -1)
     curve_of_row[rows] = np.arange(len(rows))
-    estimates = Estimates(columns, fits.curves, summaries.charted, curve_of_row, profiles)
+    estimates = LinkEstimates(columns, fits.curves, summaries.charted, curve_of_row, profiles)
     check_plausibility(estimates, links, observed_free_flow, settings, report)
     return estimates
 
@@ -211,12 +213,12 @@ def account_for_rows(report: Report, used: int, reason: str) -> None:
         raise nothing_left(report)
 
 
-def days_seen(parts: Sequence[Reduced]) -> Ints:
+def days_seen(parts: Sequence[GroupSummary]) -> Ints:
     """Return the days since 1970-01-01 on which any link has a used observation."""
     return np.unique(np.concatenate([part.days for part in parts]))
 
 
-def _note_dates(parts: Sequence[Reduced], report: Report) -> None:
+def _note_dates(parts: Sequence[GroupSummary], report: Report) -> None:
     days = [iso_date(day * DAY) for day in days_seen(parts).tolist()]
     if days := days + [day for day in (report.first_date, report.last_date) if day]:
         report.first_date, report.last_date = min(days), max(days)

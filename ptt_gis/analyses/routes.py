@@ -20,16 +20,16 @@ from ..network import paths
 from ..network.adjacency import Adjacency
 from ..network.geometry import lines_around
 from ..network.links import Links
-from ..results.outcome import Joined, Outcome
 from ..results.profiles import Scan
+from ..results.result_data import ResultData, RouteLinks
 from ..samples.by_period import read_by_period
-from ..samples.on_links import OnLinks
+from ..samples.linking import OnLinks
 from ..samples.periods import ALL
 from ..samples.screening import Screening
 from ..samples.sorting import LinkGroup, group_of
 from ..settings import RouteOptions, Thresholds
 from .estimate_checks import explain_estimates
-from .reliability import Plan, account_for_rows, estimate_links, reduce_group
+from .reliability import SummaryPlan, account_for_rows, estimate_links, summarise_group
 from .route_trips import Leg, Trips, leave_by, parse_arrival, walk
 
 # fmt: off
@@ -53,7 +53,7 @@ def route_reliability(
     options: RouteOptions,
     observed: OnLinks,
     progress: Progress,
-) -> Outcome:
+) -> ResultData:
     """Analyse the listed routes, or the path between two points, or else all links as one route."""
     settings, report = observed.settings, observed.report
     if bool(options.origin) != bool(options.destination) or (listed and options.origin):
@@ -97,8 +97,8 @@ def route_reliability(
     members, as_links = list(routes.values()), _as_links(routes, links)
     group = group_of({i: (each.departures, each.seconds) for i, each in enumerate(trips)})
     stated = as_links.metres / as_links.free_flow_speed
-    plan = Plan(periods, settings, observed.gives_profiles, stated, None)
-    reduced = reduce_group(plan, group)
+    plan = SummaryPlan(periods, settings, observed.gives_profiles, stated, None)
+    reduced = summarise_group(plan, group)
     if not reduced.rows_used:
         raise InputError("No trip starts within any period; choose other <<periods>>.")
     account_for_rows(report, used, "on no route")
@@ -115,7 +115,7 @@ def route_reliability(
             [leave_by(t, options.arrive_by, 2 * settings.min_observations) for t in trips], object
         ),
     }
-    return Outcome(
+    return ResultData(
         **vars(estimates),
         analysis="routes",
         links=as_links,
@@ -129,7 +129,7 @@ def route_reliability(
             "leave_by": dict(zip_equal(routes, attributes["leave_by"])),
             "streets": lines_around(links.lines, as_links.lines),
         },
-        joined=Joined(members, FIELDS, attributes),
+        joined=RouteLinks(members, FIELDS, attributes),
     )
 
 
@@ -209,8 +209,10 @@ def _scans(
 ) -> dict[str, Scan]:
     """Return the times through the day of the links along each route."""
     links = observed.links
-    plan = Plan([ALL], observed.settings, True, links.metres / links.free_flow_speed, None)
-    reduced = reduce_group(plan, group_of({i: (leg.clock, leg.seconds) for i, leg in legs.items()}))
+    plan = SummaryPlan([ALL], observed.settings, True, links.metres / links.free_flow_speed, None)
+    reduced = summarise_group(
+        plan, group_of({i: (leg.clock, leg.seconds) for i, leg in legs.items()})
+    )
     estimates = estimate_links([reduced], links, observed.screening, plan, Report())
     return {name: estimates.scan(links, route) for name, route in routes.items()}
 

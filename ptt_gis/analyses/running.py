@@ -7,25 +7,25 @@ from contextlib import AbstractContextManager
 
 from ..base.progress import Progress
 from ..network.building import Network
-from ..results.outcome import Outcome
-from ..samples.on_links import OnLinks
+from ..results.result_data import ResultData
+from ..samples.linking import OnLinks
 from ..samples.preparing import Inputs
-from ..samples.store import Answer, Holder, Store
+from ..samples.store import Answer, LocalStore, ObservationStore
 
 #: All that an analysis supplies.
-Step = Callable[[OnLinks, Progress], Outcome]
+Step = Callable[[OnLinks, Progress], ResultData]
 
 
 def run_step(
     step: Callable[[OnLinks, Progress], Answer],
     inputs: Inputs,
     progress: Progress,
-    holding: AbstractContextManager[Holder] | None = None,
+    holding: AbstractContextManager[ObservationStore] | None = None,
 ) -> tuple[Answer, Network | None]:
     """Return the step's answer, and the network as links."""
-    with holding or Store() as holder:
-        observed = OnLinks(inputs, holder, progress)
+    with holding or LocalStore() as store:
+        observed = OnLinks(inputs, store, progress)
         answer = step(observed, progress)
-    if isinstance(answer, Outcome):
+    if isinstance(answer, ResultData):
         answer.details["sources"] = inputs.sources
     return answer, observed.network

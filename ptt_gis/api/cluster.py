@@ -28,7 +28,7 @@ PART_BYTES, PARTITION_ROWS = 64 * 2**20, 2**20
 
 @contextmanager
 def cluster_at(scheduler: Any) -> Iterator[Cluster]:
-    """Yield a holder on a ``distributed.Client``, or on the scheduler at an address."""
+    """Yield a store on a ``distributed.Client``, or on the scheduler at an address."""
     try:
         from distributed import Client
     except ImportError:

@@ -34,7 +34,7 @@ Source: TypeAlias = "PathName | pd.DataFrame"
 Sources: TypeAlias = "Source | Iterable[Source]"
 
 
-class Opened(Inputs):
+class OpenedInputs(Inputs):
     """The inputs of one run, opened from paths and DataFrames."""
 
     def __init__(
@@ -77,9 +77,9 @@ class Opened(Inputs):
             self.network = network_frame.NetworkSource(source, self.tables, settings, self.report)
         self.features = self.network.features if self.network else None
 
-    def beside(self, sources: Sources, settings: Settings) -> Opened:
+    def beside(self, sources: Sources, settings: Settings) -> OpenedInputs:
         """Open a further input of the same run."""
-        more = Opened(sources, None, settings)
+        more = OpenedInputs(sources, None, settings)
         self.paths += more.paths
         return more
 

@@ -19,7 +19,7 @@ from ..geo.flat_files import FLAT_SUFFIXES, write_flat
 from ..geo.maps import MAP_SUFFIXES, save_map
 from ..inputs.tables.files import existing_path
 from ..placeholders import with_keywords
-from ..results.outcome import Outcome
+from ..results.result_data import ResultData
 from ..settings import MapOptions, ReportOptions, Settings, Thresholds
 from .opening import PathName
 
@@ -41,8 +41,8 @@ def result_path(path: PathName, inputs: Iterable[Path]) -> Path:
 class Result:
     """Every link's curve and indicators, for every period. From an analysis or ``load``."""
 
-    def __init__(self, outcome: Outcome, roads: Roads, inputs: Iterable[Path] = ()) -> None:
-        self._outcome, self._roads = outcome, roads
+    def __init__(self, data: ResultData, roads: Roads, inputs: Iterable[Path] = ()) -> None:
+        self._data, self._roads = data, roads
         self._inputs = [path.absolute() for path in inputs]
 
     @cached_property
@@ -50,27 +50,27 @@ class Result:
         """One row a link and period: the indicators, then the network's attributes."""
         from ..geo.frames import to_frame
 
-        return to_frame(result_layer(self._outcome, self._roads).table)
+        return to_frame(result_layer(self._data, self._roads).table)
 
     @cached_property
     def report(self) -> Report:
         """The rows read, used and dropped, the ids that did not match, and what was assumed."""
-        return self._outcome.report.filled_in(with_keywords)
+        return self._data.report.filled_in(with_keywords)
 
     @property
     def settings(self) -> Settings:
         """The options of the run."""
-        return self._outcome.settings
+        return self._data.settings
 
     @property
     def periods(self) -> list[str]:
         """The names of the periods."""
-        return self._outcome.period_names
+        return self._data.period_names
 
     @property
     def summary(self) -> dict[str, Any]:
         """The figures for the whole network."""
-        return dict(self._outcome.summary)
+        return dict(self._data.summary)
 
     def to_geodataframe(self, period: str | None = None) -> gpd.GeoDataFrame:
         """Return one period's rows, or all rows, on the network's geometry and in its CRS."""
@@ -78,13 +78,13 @@ class Result:
 
         if self._roads.geometry is None:
             raise InputError("This result has no geometry; give a network, or use result.table.")
-        index = None if period is None else self._outcome.period_index(period)
-        return layer_frame(result_layer(self._outcome, self._roads, index))
+        index = None if period is None else self._data.period_index(period)
+        return layer_frame(result_layer(self._data, self._roads, index))
 
     def curve(self, link_id: object, period: str | None = None) -> Curve:
         """Return a link's percentile function. The period defaults to ``all``, or the first."""
-        outcome = self._outcome
-        return outcome.curve(outcome.link_index(link_id), outcome.period_index(period))
+        data = self._data
+        return data.curve(data.link_index(link_id), data.period_index(period))
 
     def profile(self, link_id: object) -> pd.DataFrame:
         """Return a link's P50 and P95 in seconds through weekdays and weekends.
@@ -93,7 +93,7 @@ class Result:
         """
         import pandas as pd
 
-        return pd.DataFrame(self._outcome.day_profiles().columns(self._outcome.link_index(link_id)))
+        return pd.DataFrame(self._data.day_profiles().columns(self._data.link_index(link_id)))
 
     def bottlenecks(
         self,
@@ -118,7 +118,7 @@ class Result:
         thresholds = Thresholds(
             threshold, min_length, min_n, max_gap, tolerance, kind_ratio, rank_by
         )
-        stretches = find_bottlenecks(self._outcome, period, thresholds)
+        stretches = find_bottlenecks(self._data, period, thresholds)
         frame = layer_frame(bottleneck_layer(stretches, self._roads))
         frame["links"] = [stretch.links for stretch in stretches]
         return frame
@@ -141,7 +141,7 @@ class Result:
         from ..geo.maps import folium_map
 
         options = MapOptions(indicator, period, left_hand_traffic, basemap, title, credit, units)
-        return folium_map(map_data(self._outcome, options, Thresholds()))
+        return folium_map(map_data(self._data, options, Thresholds()))
 
     def plot(
         self,
@@ -161,40 +161,38 @@ class Result:
         from ..display.still.sheet import still_map
         from ..geo import charts
 
-        outcome, names = (
-            self._outcome,
+        data, names = (
+            self._data,
             [periods] if isinstance(periods, str) else [*(periods or ())],
         )
-        outcome = outcome.retitled(units=units)
+        data = data.with_settings(units=units)
         if kind == "map":
             options = MapOptions(period=names[0] if names else None)
-            return charts.map_figure(still_map(outcome, options, Thresholds()))
+            return charts.map_figure(still_map(data, options, Thresholds()))
         if link_id is None and kind is None and bottleneck is None:
-            return charts.ratio_diagram(
-                outcome, [*map(outcome.period_index, names or self.periods)]
-            )
-        return charts.chart_figure(chart_for(outcome, kind, link_id, bottleneck, names))
+            return charts.ratio_diagram(data, [*map(data.period_index, names or self.periods)])
+        return charts.chart_figure(chart_for(data, kind, link_id, bottleneck, names))
 
     def save(self, path: PathName) -> Path:
         """Write .gpkg, .shp, .geojson, .parquet, .csv or .xlsx; or .html, .png, .pdf or .svg maps.
 
         Only a GeoPackage holds the curves, and so only that can be loaded again.
         """
-        target, outcome = result_path(path, self._inputs), self._outcome
+        target, data = result_path(path, self._inputs), self._data
         if target.suffix.lower() == ".gpkg":
             from ..geo.result_package import save_result
 
-            save_result(outcome, self._roads, target)
+            save_result(data, self._roads, target)
         elif target.suffix.lower() in MAP_SUFFIXES:
-            save_map(outcome, MapOptions(), Thresholds(), target)
+            save_map(data, MapOptions(), Thresholds(), target)
         else:
-            style = result_style(outcome, [], all_periods=True, short_names=True)
+            style = result_style(data, [], all_periods=True, short_names=True)
             write_flat(
-                result_layer(outcome, self._roads),
+                result_layer(data, self._roads),
                 target,
-                outcome.shown_fields,
+                data.shown_fields,
                 style,
-                outcome.captions,
+                data.captions,
             )
         return target
 
@@ -212,11 +210,11 @@ class Result:
         from ..display.report.document import report_html
 
         target, options = output_path(path, [".html"]), ReportOptions(top, title, credit, units)
-        write_text(target, report_html(self._outcome, options, Thresholds(rank_by=rank_by)))
+        write_text(target, report_html(self._data, options, Thresholds(rank_by=rank_by)))
         return target
 
     def __repr__(self) -> str:
-        links, periods = counted(len(self._outcome.links), "link"), ", ".join(self.periods)
+        links, periods = counted(len(self._data.links), "link"), ", ".join(self.periods)
         return f"<Result: {links}, method {self.settings.method}, periods {periods}>"
 
 
@@ -233,12 +231,12 @@ class Findings(Result):
         return super().explore(period=period, basemap=basemap)
 
     def __repr__(self) -> str:
-        return f"<Findings of {self._outcome.analysis}: {self.summary}>"
+        return f"<Findings of {self._data.analysis}: {self.summary}>"
 
 
-def result_of(outcome: Outcome, roads: Roads, inputs: Iterable[Path] = ()) -> Result:
-    """Wrap an outcome in the class that suits its analysis."""
-    return (Findings if outcome.findings else Result)(outcome, roads, inputs)
+def result_of(data: ResultData, roads: Roads, inputs: Iterable[Path] = ()) -> Result:
+    """Wrap an data in the class that suits its analysis."""
+    return (Findings if data.own_columns else Result)(data, roads, inputs)
 
 
 def load(path: PathName) -> Result:

@@ -12,31 +12,33 @@ from ..errors import DataWarning
 from ..geo.arrow_rows import Roads, typed_table
 from ..network.building import Network
 from ..placeholders import with_keywords
-from ..results.outcome import Outcome
-from ..samples.store import Holder, Store
-from .opening import Opened
+from ..results.result_data import ResultData
+from ..samples.store import LocalStore, ObservationStore
+from .opening import OpenedInputs
 from .result import Result, result_of
 
 
-def run(step: Step, opened: Opened, progress: Progress | None, scheduler: object = None) -> Result:
+def run(
+    step: Step, opened: OpenedInputs, progress: Progress | None, scheduler: object = None
+) -> Result:
     """Return the result. Its warnings are only in its report."""
-    outcome, network = run_step(step, opened, progress or silent, holder_at(scheduler))
-    return result_of(outcome, _roads(outcome, opened, network), opened.paths)
+    data, network = run_step(step, opened, progress or silent, store_at(scheduler))
+    return result_of(data, _roads(data, opened, network), opened.paths)
 
 
-def holder_at(scheduler: object) -> AbstractContextManager[Holder]:
+def store_at(scheduler: object) -> AbstractContextManager[ObservationStore]:
     """Return a Dask cluster to work on, or with no scheduler this machine."""
     if scheduler is None:
-        return Store()
+        return LocalStore()
     from .cluster import cluster_at
 
     return cluster_at(scheduler)
 
 
-def _roads(outcome: Outcome, opened: Opened, network: Network | None) -> Roads:
-    roads, joined = Roads(), outcome.joined
+def _roads(data: ResultData, opened: OpenedInputs, network: Network | None) -> Roads:
+    roads, joined = Roads(), data.joined
     if opened.network and network:
-        roads = opened.network.roads(network, outcome.shown_fields)
+        roads = opened.network.roads(network, data.shown_fields)
     if joined is None:
         return roads
     attributes = typed_table(joined.columns, joined.fields)

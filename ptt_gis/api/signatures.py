@@ -14,7 +14,7 @@ from ..settings import Settings
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def spelled_out(keywords: type) -> Callable[[Function], Function]:
+def with_keyword_signature(keywords: type) -> Callable[[Function], Function]:
     """Put each of ``keywords`` into a function's signature, with the default of its setting."""
     types = keywords.__annotations__
     added = [

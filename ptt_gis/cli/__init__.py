@@ -14,21 +14,10 @@ import typer
 from .. import __version__
 from ..errors import DataWarning, PttError
 from ..placeholders import with_flags
-from . import (
-    bottlenecks,
-    compare,
-    demo,
-    evaluate,
-    inspect,
-    match,
-    plot,
-    pm3,
-    reliability,
-    report,
-    routes,
-    web_map,
-)
+from .evaluate import evaluate
+from .observation_commands import analyze, compare, demo, inspect, match, pm3, routes
 from .options import Command
+from .result_commands import bottlenecks, plot, report, web_map
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 _INPUTS = "readings.csv --network roads.shp"
@@ -36,22 +25,22 @@ _HALVES = "--before 2026-03-01/2026-03-31 --after 2026-05-01/2026-05-31"
 #: By their group in the help: each command's name, its function, and an example's arguments.
 COMMANDS: dict[str, list[tuple[str, Command, str]]] = {
     "Start here": [
-        ("demo", demo.demo, "-o ptt-demo"),
-        ("inspect", inspect.inspect, _INPUTS),
-        ("analyze", reliability.analyze, f"{_INPUTS} -o out.gpkg --report out.html"),
+        ("demo", demo, "-o ptt-demo"),
+        ("inspect", inspect, _INPUTS),
+        ("analyze", analyze, f"{_INPUTS} -o out.gpkg --report out.html"),
     ],
     "Show a result": [
-        ("report", report.report, "out.gpkg -o report.html"),
-        ("map", web_map.web_map, "out.gpkg -o morning.png --period am"),
-        ("bottlenecks", bottlenecks.bottlenecks, "out.gpkg -o worst.xlsx"),
-        ("plot", plot.plot, "out.gpkg --bottleneck 1 --kind scan -o scan.png"),
+        ("report", report, "out.gpkg -o report.html"),
+        ("map", web_map, "out.gpkg -o morning.png --period am"),
+        ("bottlenecks", bottlenecks, "out.gpkg -o worst.xlsx"),
+        ("plot", plot, "out.gpkg --bottleneck 1 --kind scan -o scan.png"),
     ],
     "Other questions": [
-        ("routes", routes.routes, f"{_INPUTS} --routes routes.csv -o routes.gpkg"),
-        ("compare", compare.compare, f"{_INPUTS} {_HALVES} -o change.gpkg"),
-        ("pm3", pm3.pm3, "all-vehicles.zip --trucks trucks.zip -o pm3.xlsx"),
-        ("match", match.match, "fixes.csv --network roads.shp -o passages.csv"),
-        ("evaluate", evaluate.evaluate, "readings.csv"),
+        ("routes", routes, f"{_INPUTS} --routes routes.csv -o routes.gpkg"),
+        ("compare", compare, f"{_INPUTS} {_HALVES} -o change.gpkg"),
+        ("pm3", pm3, "all-vehicles.zip --trucks trucks.zip -o pm3.xlsx"),
+        ("match", match, "fixes.csv --network roads.shp -o passages.csv"),
+        ("evaluate", evaluate, "readings.csv"),
     ],
 }
 for group, members in COMMANDS.items():

@@ -36,12 +36,12 @@ def evaluate(
     import pyarrow as pa
 
     from ..analyses.evaluate import FIELDS
-    from ..api.evaluate import run_trial
-    from ..api.opening import Opened
+    from ..api.functions import run_trial
+    from ..api.opening import OpenedInputs
     from ..geo.xlsx_file import write_xlsx
     from .console import print_lines, print_table, print_written, shown_progress
 
-    opened = Opened(observations, network, settings)
+    opened = OpenedInputs(observations, network, settings)
     target = output and output_path(output, [".csv", ".xlsx"], opened.paths)
     if target:
         check_unlocked(target)

@@ -6,24 +6,24 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..analyses.running import Step
-from ..api.opening import Opened
+from ..api.opening import OpenedInputs
 from ..api.result import result_path
 from ..api.running import run
 from ..base.geopackage import check_unlocked
 from ..base.staging import KeptBesideError, output_path, write_text
-from ..display.highlights import Highlighter
-from ..display.words import summary_tables
+from ..display.ranked_lists import ListMaker
+from ..display.sentences import summary_tables
 from ..errors import OutputError
 from ..geo.flat_files import FLAT_SUFFIXES
 from ..geo.maps import MAP_SUFFIXES
-from ..results.outcome import Outcome
+from ..results.result_data import ResultData
 from ..settings import Thresholds
 from .console import print_lines, print_table, print_written, shown_progress
 
 
 def run_and_save(
     step: Step,
-    opened: Opened,
+    opened: OpenedInputs,
     output: Path,
     map_file: Path | None,
     report_file: Path | None,
@@ -59,29 +59,27 @@ def run_and_save(
     if report:
         result.save_report(report)
     for name, target in attached.items():
-        write_text(target, result._outcome.attachments[name])
-    _print_summary(result._outcome)
+        write_text(target, result._data.attachments[name])
+    _print_summary(result._data)
     print_written(targets + others)
     if locked:
         raise OutputError(" ".join(locked))
 
 
-def _what_was_found(outcome: Outcome) -> list[tuple[str, list[tuple[str, ...]], int]]:
-    if not outcome.findings:
+def _what_was_found(data: ResultData) -> list[tuple[str, list[tuple[str, ...]], int]]:
+    if not data.own_columns:
         return []
-    listing = Highlighter(outcome, Thresholds()).listing(None, 5)
+    listing = ListMaker(data, Thresholds()).listing(None, 5)
     rows = [(f"{item.rank}. {item.name}", item.about, item.figure) for item in listing.items]
     return [(listing.title, [("", "", listing.unit), *rows], 2)] if rows else []
 
 
-def _print_summary(outcome: Outcome) -> None:
+def _print_summary(data: ResultData) -> None:
     """The findings come first, and then what they rest on."""
-    print_lines(outcome.lines)
-    for table in [*_what_was_found(outcome), *summary_tables(outcome)]:
+    print_lines(data.lines)
+    for table in [*_what_was_found(data), *summary_tables(data)]:
         print_table(*table)
     print()
-    account = [
-        line for line in outcome.report.lines() if line[0] not in ("Assumed", "Link-periods")
-    ]
-    assumed = " ".join(outcome.report.assumptions)
+    account = [line for line in data.report.lines() if line[0] not in ("Assumed", "Link-periods")]
+    assumed = " ".join(data.report.assumptions)
     print_lines(account + [("Assumed", assumed)] * bool(assumed))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:  # The table itself must load without scipy, for the QGIS dial
     from .curves import Curves
 
 
-class Known(dict[str, Array]):
+class IndicatorInputs(dict[str, Array]):
     """The curves, and the columns that have been worked out so far."""
 
     curves: Curves
@@ -34,7 +34,7 @@ class Indicator:
     #: One plain sentence for a reader of the map.
     meaning: str
     #: ``None`` for a column that comes with the sample and not from the curve.
-    compute: Callable[[Known], Array] | None = None
+    compute: Callable[[IndicatorInputs], Array] | None = None
     #: Limits of the map classes. An indicator without them is not offered on maps.
     breaks: tuple[float, ...] = ()
     high_is_bad: bool = True
@@ -54,7 +54,7 @@ class Indicator:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
 
-def _percentile_of(percent: float, known: Known) -> Floats:
+def _percentile_of(percent: float, known: IndicatorInputs) -> Floats:
     return known.curves.percentile(percent)
 
 
@@ -71,7 +71,7 @@ def percentile(percent: float, breaks: tuple[float, ...] = ()) -> Indicator:
     return Indicator(name, name, f"P{percent:g} time", "s", formula, meaning, compute, breaks)
 
 
-def _on_time_share(known: Known) -> Floats:
+def _on_time_share(known: IndicatorInputs) -> Floats:
     return known.curves.cdf(np.arange(len(known.curves)), 1.1 * known["p50"])
 
 
@@ -193,7 +193,7 @@ def compute_indicators(
     table = indicators_with(percentiles)
 
     def compute_chunk(rows: slice) -> dict[str, Array]:
-        known = Known({name: column[rows] for name, column in facts.items()})
+        known = IndicatorInputs({name: column[rows] for name, column in facts.items()})
         known.curves = curves.take(rows)
         for indicator in table:
             if indicator.compute is not None:

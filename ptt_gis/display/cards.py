@@ -5,16 +5,16 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from ..base.wording import amount, duration, durations, length, speed
+from ..base.number_text import amount, duration, durations, length, speed
 from ..core.estimators import STATUSES
 from ..core.indicators import BY_NAME, COSTS
-from ..results.outcome import Outcome
+from ..results.result_data import ResultData
 from .charts.curves import curve_chart
 from .charts.description import Chart
 from .charts.over_time import profile_chart, scan_chart
-from .charts.subject import Subject
-from .highlights import Highlight
-from .words import allowance, doubt_note, leave_advice, period_with_hours, queue_times
+from .charts.subject import ChartSubject
+from .ranked_lists import ListEntry
+from .sentences import allowance, doubt_note, leave_advice, period_with_hours, queue_times
 
 _FINDINGS = ("verdict", "p95_before", "p95_after", "lottr", "tttr", "phed")
 
@@ -31,47 +31,47 @@ class Card:
     facts: list[tuple[str, str]]
 
 
-def link_card(outcome: Outcome, link: int, period: int) -> Card:
+def link_card(result: ResultData, link: int, period: int) -> Card:
     """Describe a link or a route in a period."""
     subject, links, row = (
-        Subject.link(outcome, link),
-        outcome.links,
-        link * len(outcome.periods) + period,
+        ChartSubject.link(result, link),
+        result.links,
+        link * len(result.periods) + period,
     )
-    status, doubt = outcome.columns["status"][row], doubt_note(outcome, link)
-    charts = [curve_chart(subject, [period])] if outcome.curve_of_row[row] >= 0 else []
+    status, doubt = result.columns["status"][row], doubt_note(result, link)
+    charts = [curve_chart(subject, [period])] if result.curve_of_row[row] >= 0 else []
     charts += _through_the_day(subject, period)
     own = [
         (each.title, f"{value:,.{each.decimals}f}" if each.kind == "real" else str(value))
-        for each in outcome.shown_fields
-        if each.name in _FINDINGS and outcome.findings
-        if (value := outcome.findings[each.name][row]) == value
+        for each in result.shown_fields
+        if each.name in _FINDINGS and result.own_columns
+        if (value := result.own_columns[each.name][row]) == value
     ]
-    counted = ("Observations", f"{outcome.columns['n'][row]:,}")
-    quality = ("Quality", outcome.columns["quality"][row] or "not screened")
+    counted = ("Observations", f"{result.columns['n'][row]:,}")
+    quality = ("Quality", result.columns["quality"][row] or "not screened")
     name = links.names[link] or f"Link {links.ids[link]}"
     return Card(
         name,
         _subtitle(
             subject,
             period,
-            "" if outcome.scans else f"Link {links.ids[link]}",
+            "" if result.scans else f"Link {links.ids[link]}",
             links.directions[link],
         ),
-        "" if doubt else f"{_advice(subject, period)} {leave_advice(outcome, link)}".strip(),
+        "" if doubt else f"{_advice(subject, period)} {leave_advice(result, link)}".strip(),
         doubt or ("" if status == "ok" else STATUSES[status]),
         charts,
         [*own, *_facts(subject, period), counted, quality],
     )
 
 
-def item_card(outcome: Outcome, item: Highlight) -> Card:
+def item_card(result: ResultData, item: ListEntry) -> Card:
     """Describe an entry of the list, in its own period."""
     stretch = item.stretch
     if not stretch and len(item.members) == 1:
-        return link_card(outcome, item.members[0], item.period)
-    subject = Subject(outcome, item.name, item.members, stretch)
-    scans = [scan_chart(subject, outcome.settings.units)] if stretch and outcome.profiles else []
+        return link_card(result, item.members[0], item.period)
+    subject = ChartSubject(result, item.name, item.members, stretch)
+    scans = [scan_chart(subject, result.settings.units)] if stretch and result.profiles else []
     charts = [*scans, *_through_the_day(subject, item.period), curve_chart(subject, [item.period])]
     return Card(
         f"{item.rank}. {item.name}",
@@ -83,13 +83,13 @@ def item_card(outcome: Outcome, item: Highlight) -> Card:
     )
 
 
-def _subtitle(subject: Subject, period: int, *words: str) -> str:
-    outcome = subject.outcome
-    size = length(outcome.links.metres[subject.links].sum(), outcome.settings.units)
-    return " · ".join(filter(None, (*words, size, period_with_hours(outcome.periods[period]))))
+def _subtitle(subject: ChartSubject, period: int, *words: str) -> str:
+    result = subject.result
+    size = length(result.links.metres[subject.links].sum(), result.settings.units)
+    return " · ".join(filter(None, (*words, size, period_with_hours(result.periods[period]))))
 
 
-def _advice(subject: Subject, period: int) -> str:
+def _advice(subject: ChartSubject, period: int) -> str:
     usual, bad = (subject.column(name)[period] for name in ("p50", "p95"))
     text = (
         f"Usually {durations(usual, bad)[0]}; allow {allowance(bad)} to be on time 19 days in 20."
@@ -99,20 +99,20 @@ def _advice(subject: Subject, period: int) -> str:
     return text if math.isfinite(bad) else ""
 
 
-def _through_the_day(subject: Subject, period: int) -> list[Chart]:
+def _through_the_day(subject: ChartSubject, period: int) -> list[Chart]:
     """Return the profile of the days that the period is on, and a route's scan."""
-    outcome = subject.outcome
-    if outcome.profiles is None:
+    result = subject.result
+    if result.profiles is None:
         return []
-    profile, days = profile_chart(subject), outcome.periods[period].is_weekend
-    scans = [scan_chart(subject, outcome.settings.units)] if outcome.scans else []
+    profile, days = profile_chart(subject), result.periods[period].is_weekend
+    scans = [scan_chart(subject, result.settings.units)] if result.scans else []
     return [replace(profile, panels=[profile.panels[days]]), *scans]
 
 
-def _facts(subject: Subject, period: int) -> list[tuple[str, str]]:
-    outcome, usual = subject.outcome, subject.column("p50")[period]
-    settings, metres = outcome.settings, outcome.links.metres[subject.links].sum()
-    costs = ((name, outcome.grid(name)[subject.links, period].sum()) for name in COSTS)
+def _facts(subject: ChartSubject, period: int) -> list[tuple[str, str]]:
+    result, usual = subject.result, subject.column("p50")[period]
+    settings, metres = result.settings, result.links.metres[subject.links].sum()
+    costs = ((name, result.grid(name)[subject.links, period].sum()) for name in COSTS)
     if subject.stretch:
         costs = ((name, getattr(subject.stretch, name)) for name in COSTS)
     return [

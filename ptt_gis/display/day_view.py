@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..results.outcome import Outcome
 from ..results.profiles import BAD_DAY, USUAL, clock
+from ..results.result_data import ResultData
 from ..samples.by_slot import HALF_HOURS
 from .classes import DEFAULT_INDICATOR, DOUBT_CLASS, MAPPED, NO_DATA_CLASS, classes_of
 from .legends import mutes_doubts
@@ -17,26 +17,26 @@ KINDS_OF_DAY = ("Usual weekday", "Usual weekend", "Bad weekday", "Bad weekend")
 _SLOWDOWN = MAPPED[DEFAULT_INDICATOR]
 
 
-def day_codes(outcome: Outcome) -> Iterator[str]:
+def day_codes(result: ResultData) -> Iterator[str]:
     """Yield a digit for each half hour of each kind of day: no data, doubtful, or a class."""
-    for start in range(0, len(outcome.links) * bool(outcome.profiles), 2000):
-        links = list(range(start, min(start + 2000, len(outcome.links))))
-        slowdown = outcome.scan(outcome.links, links).slowdown
+    for start in range(0, len(result.links) * bool(result.profiles), 2000):
+        links = list(range(start, min(start + 2000, len(result.links))))
+        slowdown = result.scan(result.links, links).slowdown
         ratios = np.hstack((slowdown[:, :, USUAL], slowdown[:, :, BAD_DAY]))
         codes = np.where(
             np.isnan(ratios), 0, 2 + np.searchsorted(_SLOWDOWN.breaks, ratios, "right")
         )
-        codes[outcome.doubted[links] & mutes_doubts(outcome)] = 1
+        codes[result.doubted[links] & mutes_doubts(result)] = 1
         yield from (row.tobytes().decode() for row in (codes + ord("0")).astype(np.uint8))
 
 
-def day_style(outcome: Outcome, kind_of_day: int, half_hour: int) -> str:
+def day_style(result: ResultData, kind_of_day: int, half_hour: int) -> str:
     """Style such a layer, whose field is ``classes``, for one moment."""
     digit = f'substr("classes", {kind_of_day * HALF_HOURS + half_hour + 1}, 1)'
     rules = [
         Rule(each.label, f"{digit} = '{code}'", each.colour, each.width, each is NO_DATA_CLASS)
         for code, each in enumerate((NO_DATA_CLASS, DOUBT_CLASS, *classes_of(_SLOWDOWN)))
-        if each is not DOUBT_CLASS or outcome.doubted.any()
+        if each is not DOUBT_CLASS or result.doubted.any()
     ]
     heading = f"{KINDS_OF_DAY[kind_of_day]} at {clock(half_hour)} (× free flow)"
-    return line_style({heading: ""}, rules, [], outcome.settings.left_hand_traffic)
+    return line_style({heading: ""}, rules, [], result.settings.left_hand_traffic)

@@ -9,9 +9,9 @@ import numpy as np
 from ..base.arrays import Floats, Ints
 from ..core.indicators import Indicator
 from ..errors import InputError, OptionError
-from ..results.findings import VERDICTS
-from ..results.outcome import Outcome
-from ..samples.periods import telling_periods, whole_weeks
+from ..results.analysis_types import VERDICTS
+from ..results.result_data import ResultData
+from ..samples.periods import partial_week_periods, whole_weeks
 from ..settings import MapOptions
 from .classes import DEFAULT_INDICATOR, MAPPED, MapClass, classes_of
 
@@ -48,64 +48,64 @@ class Legend:
         words = indicator.name, indicator.label, indicator.unit, indicator.meaning
         return cls(*words, classes_of(indicator))
 
-    def values(self, outcome: Outcome) -> Floats:
+    def values(self, result: ResultData) -> Floats:
         """Return what is shown of each row."""
-        return _change_classes(outcome) if self.worded else outcome.shown_columns[self.name]
+        return _change_classes(result) if self.worded else result.shown_columns[self.name]
 
-    def classify(self, outcome: Outcome, period: int | None) -> Ints:
+    def classify(self, result: ResultData, period: int | None) -> Ints:
         """Return the position of each link's class: in a period, or else its worst of any."""
-        periods = periods_searched(outcome, period)
-        values = self.values(outcome).reshape(len(outcome.links), -1)[:, periods]
+        periods = periods_searched(result, period)
+        values = self.values(result).reshape(len(result.links), -1)[:, periods]
         limits = [(each.low, each.high) for each in self.classes]
         tests = [
             (values >= (-np.inf if low is None else low)) & (values < (high or np.inf))
             for low, high in limits
         ]
         found = np.select(tests, np.arange(len(tests)), NO_DATA).max(axis=1)
-        return np.where(outcome.doubted & mutes_doubts(outcome), DOUBTFUL, found)
+        return np.where(result.doubted & mutes_doubts(result), DOUBTFUL, found)
 
 
-def periods_searched(outcome: Outcome, period: int | None) -> list[int]:
+def periods_searched(result: ResultData, period: int | None) -> list[int]:
     """Return the one period, or with none those in which to look for each link's worst."""
     if period is not None:
         return [period]
     # Some changes show only over the whole week.
-    whole = whole_weeks(outcome.periods) if outcome.analysis == "compare" else []
-    return list(dict.fromkeys([*telling_periods(outcome.periods), *whole]))
+    whole = whole_weeks(result.periods) if result.analysis == "compare" else []
+    return list(dict.fromkeys([*partial_week_periods(result.periods), *whole]))
 
 
-def as_asked(outcome: Outcome, options: MapOptions) -> Outcome:
+def as_asked(result: ResultData, options: MapOptions) -> ResultData:
     """Return a result that can be mapped, with the words and units that were asked for."""
-    if not outcome.links.lines.drawn.any():
+    if not result.links.lines.drawn.any():
         raise InputError("A map needs the roads' geometry; give <<network>> in the analysis.")
     names = ("title", "credit", "units", "left_hand_traffic")
-    return outcome.retitled(**{name: getattr(options, name) for name in names})
+    return result.with_settings(**{name: getattr(options, name) for name in names})
 
 
-def mutes_doubts(outcome: Outcome) -> bool:
+def mutes_doubts(result: ResultData) -> bool:
     """The federal rule counts every reading, so there a doubt changes no colour."""
-    return outcome.analysis != "pm3"
+    return result.analysis != "pm3"
 
 
-def legends_of(outcome: Outcome) -> list[Legend]:
+def legends_of(result: ResultData) -> list[Legend]:
     """Return all that a result's maps can show."""
-    if outcome.analysis == "compare":
+    if result.analysis == "compare":
         classes = [MapClass(i, i + 1, *each[:3]) for i, each in enumerate(CHANGES)]
         meaning = "Whether the time to allow changed by more than days differ."
         return [Legend("verdict", "Change", "of P95", meaning, classes, worded=True)]
-    fields = {each.name: each for each in outcome.shown_fields}
-    return [Legend.of(fields[name]) for name in (_PM3_MAPPED if outcome.findings else MAPPED)]
+    fields = {each.name: each for each in result.shown_fields}
+    return [Legend.of(fields[name]) for name in (_PM3_MAPPED if result.own_columns else MAPPED)]
 
 
-def legend_named(outcome: Outcome, name: str) -> Legend:
+def legend_named(result: ResultData, name: str) -> Legend:
     """Find one. The usual default stands for any analysis's own."""
-    legends = {each.name: each for each in legends_of(outcome)}
+    legends = {each.name: each for each in legends_of(result)}
     if name not in (*legends, DEFAULT_INDICATOR):
         raise OptionError(f"This map cannot show {name!r}; choose one of {', '.join(legends)}.")
     return legends.get(name) or next(iter(legends.values()))
 
 
-def _change_classes(outcome: Outcome) -> Floats:
-    verdict, percent = (outcome.findings[name] for name in ("verdict", "p95_change_percent"))
+def _change_classes(result: ResultData) -> Floats:
+    verdict, percent = (result.own_columns[name] for name in ("verdict", "p95_change_percent"))
     tests = [(verdict == v) & (percent >= low) & (percent < high) for *_, v, low, high in CHANGES]
     return np.select(tests, np.arange(len(tests), dtype=float), np.nan)

@@ -19,16 +19,16 @@ from ..core.summaries import CHARTED
 from ..errors import OptionError
 from ..network.geometry import Lines
 from ..placeholders import without_options
-from ..results.outcome import Outcome
 from ..results.profiles import BAD_DAY, USUAL
+from ..results.result_data import ResultData
 from ..samples.screening import WALKING_PACE
 from ..settings import MapOptions, Thresholds
 from . import classes
 from .charts.over_time import FLOWING_COLOUR
-from .highlights import Highlighter, Listing
 from .legends import as_asked, legend_named, legends_of, mutes_doubts
 from .packing import ALPHABET, pack, pack_signed, packed_column
-from .words import (
+from .ranked_lists import ListMaker, RankedList
+from .sentences import (
     dates_of,
     filters_of,
     leave_advice,
@@ -67,16 +67,16 @@ BASEMAPS: dict[str, dict[str, Any]] = {
 }
 
 
-def map_data(outcome: Outcome, options: MapOptions, thresholds: Thresholds) -> dict[str, Any]:
+def map_data(result: ResultData, options: MapOptions, thresholds: Thresholds) -> dict[str, Any]:
     """Return everything that the page shows, ready for JSON."""
-    outcome = as_asked(outcome, options)
-    links, settings, report = outcome.links, outcome.settings, outcome.report
-    highlighter = Highlighter(outcome, thresholds)
+    result = as_asked(result, options)
+    links, settings, report = result.links, result.settings, result.report
+    list_maker = ListMaker(result, thresholds)
     return {
-        "analysis": outcome.analysis,
-        "title": title_of(outcome),
+        "analysis": result.analysis,
+        "title": title_of(result),
         "credit": settings.credit or "",
-        "dates": dates_of(outcome),
+        "dates": dates_of(result),
         "filters": filters_of(settings),
         "zone": settings.timezone or settings.source_timezone,
         "method": f"ptt-gis {__version__}, method {settings.method}",
@@ -91,18 +91,18 @@ def map_data(outcome: Outcome, options: MapOptions, thresholds: Thresholds) -> d
                 "windows": p.windows,
                 "weekend": p.is_weekend,
             }
-            for p in outcome.periods
+            for p in result.periods
         ],
-        "period": outcome.period_index(options.period),
-        "indicators": [asdict(each) for each in legends_of(outcome)],
-        "indicator": legend_named(outcome, options.indicator).name,
+        "period": result.period_index(options.period),
+        "indicators": [asdict(each) for each in legends_of(result)],
+        "indicator": legend_named(result, options.indicator).name,
         "noData": asdict(classes.NO_DATA_CLASS),
         "halo": classes.HALO_COLOUR,
         "streets": {
             "colour": classes.STREET_COLOUR,
-            **_packed_lines(Lines.of([[part] for part in outcome.details.get("streets", [])])),
+            **_packed_lines(Lines.of([[part] for part in result.details.get("streets", [])])),
         },
-        "doubts": _doubts(outcome),
+        "doubts": _doubts(result),
         "crawl": {"pace": WALKING_PACE, "note": CRAWL},
         "alphabet": ALPHABET,
         "ids": links.ids,
@@ -110,45 +110,45 @@ def map_data(outcome: Outcome, options: MapOptions, thresholds: Thresholds) -> d
         "directions": _coded(np.array(links.directions, object), sorted(set(links.directions))),
         "metres": pack_signed(np.round(links.metres)),
         "lines": _packed_lines(links.lines),
-        "opposites": _opposites(highlighter.adjacency.opposites),
-        "columns": _columns(outcome),
-        "status": {**_coded(outcome.columns["status"], list(STATUSES)), "notes": STATUSES},
-        "basis": {**_coded(outcome.columns["interval_basis"], [None, *BASES]), "notes": BASES},
-        "curves": _packed_curves(outcome.curve_points()),
-        "curvesBefore": _packed_curves(outcome.points_before(slice(None)))
-        if outcome.analysis == "compare"
+        "opposites": _opposites(list_maker.adjacency.opposites),
+        "columns": _columns(result),
+        "status": {**_coded(result.columns["status"], list(STATUSES)), "notes": STATUSES},
+        "basis": {**_coded(result.columns["interval_basis"], [None, *BASES]), "notes": BASES},
+        "curves": _packed_curves(result.curve_points()),
+        "curvesBefore": _packed_curves(result.points_before(slice(None)))
+        if result.analysis == "compare"
         else None,
-        "profiles": _packed_profiles(outcome),
-        "scans": _packed_scans(outcome),
+        "profiles": _packed_profiles(result),
+        "scans": _packed_scans(result),
         "flowing": FLOWING_COLOUR,
         "slowdowns": [asdict(c) for c in classes.classes_of(BY_NAME[classes.DEFAULT_INDICATOR])],
         "currency": settings.currency or "",
         "units": settings.units,
-        "lists": [_listed(highlighter.listing(i, LISTED)) for i in range(len(outcome.periods))],
-        "advice": [leave_advice(outcome, i) for i in range(len(links) * bool(outcome.scans))],
+        "lists": [_listed(list_maker.listing(i, LISTED)) for i in range(len(result.periods))],
+        "advice": [leave_advice(result, i) for i in range(len(links) * bool(result.scans))],
         "facts": [
             {"name": each.name, "label": each.label, "unit": each.unit}
-            for each in outcome.shown_fields
-            if each.name in _ON_THE_CARD.get(outcome.analysis, ())
+            for each in result.shown_fields
+            if each.name in _ON_THE_CARD.get(result.analysis, ())
         ],
         "summary": []
-        if outcome.analysis == "routes"
-        else [(heading, without_options(text)) for heading, text in outcome.lines],
+        if result.analysis == "routes"
+        else [(heading, without_options(text)) for heading, text in result.lines],
     }
 
 
-def _columns(outcome: Outcome) -> dict[str, Any]:
+def _columns(result: ResultData) -> dict[str, Any]:
     shown = {"p50", "p95", "mean", "free_flow", "p95_low", "p95_high"}
-    shown |= {name for name in COSTS if np.isfinite(outcome.columns[name]).any()}
-    columns = {name: (outcome.columns[name], BY_NAME[name].unit) for name in sorted(shown)}
-    columns["n"] = outcome.columns["n"], "count"
-    for each in outcome.shown_fields if outcome.findings else ():
-        if each.name in _ON_THE_CARD[outcome.analysis]:
-            columns[each.name] = outcome.findings[each.name], each.unit
-    for legend in legends_of(outcome):
-        columns[legend.name] = legend.values(outcome), legend.unit
+    shown |= {name for name in COSTS if np.isfinite(result.columns[name]).any()}
+    columns = {name: (result.columns[name], BY_NAME[name].unit) for name in sorted(shown)}
+    columns["n"] = result.columns["n"], "count"
+    for each in result.shown_fields if result.own_columns else ():
+        if each.name in _ON_THE_CARD[result.analysis]:
+            columns[each.name] = result.own_columns[each.name], each.unit
+    for legend in legends_of(result):
+        columns[legend.name] = legend.values(result), legend.unit
     return {
-        name: packed_column(values.reshape(len(outcome.links), -1), unit)
+        name: packed_column(values.reshape(len(result.links), -1), unit)
         for name, (values, unit) in columns.items()
     }
 
@@ -174,15 +174,15 @@ def _basemaps(choice: str) -> dict[str, Any]:
     }
 
 
-def _doubts(outcome: Outcome) -> dict[str, Any]:
-    links = outcome.most_doubtful()
+def _doubts(result: ResultData) -> dict[str, Any]:
+    links = result.most_doubtful()
     return {
         "links": links.tolist(),
-        "reasons": outcome.grid("quality")[links, 0].tolist(),
-        "shares": outcome.grid("suspect_share")[links, 0].round(4).tolist(),
+        "reasons": result.grid("quality")[links, 0].tolist(),
+        "shares": result.grid("suspect_share")[links, 0].round(4).tolist(),
         "notes": DOUBTS,
         "unlisted": SPARSE,
-        "muted": mutes_doubts(outcome),
+        "muted": mutes_doubts(result),
         **asdict(classes.DOUBT_CLASS),
     }
 
@@ -211,12 +211,12 @@ def _packed_curves(times: Floats) -> dict[str, Any]:
     }
 
 
-def _packed_profiles(outcome: Outcome) -> dict[str, Any] | None:
-    if outcome.profiles is None:
+def _packed_profiles(result: ResultData) -> dict[str, Any] | None:
+    if result.profiles is None:
         return None
-    texts, count = [], len(outcome.links)
+    texts, count = [], len(result.links)
     for start in range(0, count, 2000):
-        texts.append(_packed_times(outcome.profiles.grid(np.arange(start, count)[:2000])))
+        texts.append(_packed_times(result.profiles.grid(np.arange(start, count)[:2000])))
     return {"scale": _PROFILE_STEPS_A_LOG, "text": "".join(texts)}
 
 
@@ -237,18 +237,18 @@ def _packed_times(times: Floats) -> str:
     return pack_signed(np.column_stack(runs)[np.column_stack((lengths > 0, is_run, is_run))])
 
 
-def _packed_scans(outcome: Outcome) -> dict[int, dict[str, Any]]:
+def _packed_scans(result: ResultData) -> dict[int, dict[str, Any]]:
     return {
-        outcome.links.ids.index(name): {
+        result.links.ids.index(name): {
             "metres": np.nan_to_num(scan.metres).tolist(),
             "text": _packed_times(scan.slowdown),
         }
-        for name, scan in outcome.scans.items()
-        if name in outcome.links.ids
+        for name, scan in result.scans.items()
+        if name in result.links.ids
     }
 
 
-def _listed(listing: Listing) -> dict[str, Any]:
+def _listed(listing: RankedList) -> dict[str, Any]:
     items = [{**vars(i), "stretch": i.stretch and _stretch(i.stretch)} for i in listing.items]
     return {**vars(listing), "items": items}
 

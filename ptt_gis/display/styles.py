@@ -10,12 +10,12 @@ from ..base.geopackage import quoted
 from ..core.indicators import Indicator
 from ..core.quality import GOOD
 from ..inputs.cells.column_names import lookup, road_name_column
-from ..results.outcome import Outcome
+from ..results.result_data import ResultData
 from .classes import DEFAULT_INDICATOR, DOUBT_CLASS, HALO_COLOUR, NO_DATA_CLASS, PIN_COLOUR
-from .highlights import Listing
 from .legends import CHANGES, DOUBTFUL, NO_DATA, Legend, legend_named, mutes_doubts
 from .qml import Field, Rule, line_style
-from .words import period_with_hours
+from .ranked_lists import RankedList
+from .sentences import period_with_hours
 
 HALOS = 20
 _HALO_WIDTH = 13
@@ -26,63 +26,63 @@ _FIRST = (
 )
 
 
-def name_field(outcome: Outcome, attributes: Sequence[str]) -> str | None:
+def name_field(result: ResultData, attributes: Sequence[str]) -> str | None:
     """Return the attribute that holds the road's name."""
-    named = lookup(outcome.settings.name_column or "", attributes)
+    named = lookup(result.settings.name_column or "", attributes)
     return named or road_name_column(attributes)
 
 
-def reading_order(outcome: Outcome, attributes: Sequence[str]) -> list[str]:
+def reading_order(result: ResultData, attributes: Sequence[str]) -> list[str]:
     """Return the names of all fields, with the road's name and the main figures first."""
-    every = [*(each.name for each in outcome.shown_fields), *attributes]
-    first = (name for name in (name_field(outcome, attributes), *_FIRST.split()) if name in every)
+    every = [*(each.name for each in result.shown_fields), *attributes]
+    first = (name for name in (name_field(result, attributes), *_FIRST.split()) if name in every)
     return list(dict.fromkeys([*filter(None, first), *every]))
 
 
 def result_style(
-    outcome: Outcome, attributes: Sequence[str], *, all_periods: bool, short_names: bool = False
+    result: ResultData, attributes: Sequence[str], *, all_periods: bool, short_names: bool = False
 ) -> str:
     """Style links by the analysis's main figure. A layer of ``all_periods`` shows one at a time."""
-    legend, ours = legend_named(outcome, DEFAULT_INDICATOR), outcome.shown_fields
+    legend, ours = legend_named(result, DEFAULT_INDICATOR), result.shown_fields
     stored = {each.name: each.short_name if short_names else each.name for each in ours}
     groups = {_heading(legend): ""}
     if all_periods:
-        periods = list(outcome.periods)
-        periods.insert(0, periods.pop(outcome.period_index(None)))
+        periods = list(result.periods)
+        periods.insert(0, periods.pop(result.period_index(None)))
         groups = {f"{p.name}: {_heading(legend)}": _is("period", p.name) for p in periods}
-    rules = _class_rules(outcome, legend, stored)
+    rules = _class_rules(result, legend, stored)
     fields = {each.name: field for each, field in zip(ours, _fields(ours, short_names))}
-    listed = [fields.get(name, Field(name, "")) for name in reading_order(outcome, attributes)]
-    tip = _tip(outcome, legend, attributes, stored)
-    left = outcome.settings.left_hand_traffic
+    listed = [fields.get(name, Field(name, "")) for name in reading_order(result, attributes)]
+    tip = _tip(result, legend, attributes, stored)
+    left = result.settings.left_hand_traffic
     return line_style(groups, list(rules.values()), listed, left, tip=tip)
 
 
 def view_style(
-    outcome: Outcome, attributes: Sequence[str], legend: Legend, period: int, listing: Listing
+    result: ResultData, attributes: Sequence[str], legend: Legend, period: int, listing: RankedList
 ) -> str:
     """Style one indicator in one period, with the numbered list and only the classes that show."""
-    stored = {each.name: each.name for each in outcome.shown_fields}
-    present = set(legend.classify(outcome, period).tolist())
-    rules = [rule for i, rule in _class_rules(outcome, legend, stored).items() if i in present]
+    stored = {each.name: each.name for each in result.shown_fields}
+    present = set(legend.classify(result, period).tolist())
+    rules = [rule for i, rule in _class_rules(result, legend, stored).items() if i in present]
     rank = ""
     if items := listing.items[:HALOS]:
-        ids, own = outcome.links.ids, outcome.analysis != "routes"
+        ids, own = result.links.ids, result.analysis != "routes"
         members = ", ".join(_text(ids[link]) for item in items for link in item.members)
         heads = ", ".join(_text(ids[item.members[-1]]) for item in items)
         halo = Rule(listing.title, f'"link_id" IN ({members})', HALO_COLOUR, _HALO_WIDTH, halo=True)
         rank = f'array_find(array({heads}), "link_id") + 1'
         pin = Rule("Rank in the list", f'"link_id" IN ({heads})', PIN_COLOUR, 0, pin=rank)
         rules = [*[halo] * own, *rules, pin]
-    when = outcome.periods[period]
+    when = result.periods[period]
     return line_style(
         {_heading(legend): "", period_with_hours(when): ""},
         rules,
         [],
-        outcome.settings.left_hand_traffic,
+        result.settings.left_hand_traffic,
         shown=_is("period", when.name),
         lowest_on_top=rank,
-        tip=_tip(outcome, legend, attributes, stored),
+        tip=_tip(result, legend, attributes, stored),
     )
 
 
@@ -131,7 +131,7 @@ def _within(field: str, low: float | None, high: float | None) -> list[str]:
     ]
 
 
-def _class_rules(outcome: Outcome, legend: Legend, stored: dict[str, str]) -> dict[int, Rule]:
+def _class_rules(result: ResultData, legend: Legend, stored: dict[str, str]) -> dict[int, Rule]:
     """Return a rule for each position that ``Legend.classify`` may give, in order of drawing."""
     if legend.worded:
         percent, missing = stored["p95_change_percent"], _is("verdict", "too little data")
@@ -140,9 +140,9 @@ def _class_rules(outcome: Outcome, legend: Legend, stored: dict[str, str]) -> di
         missing = f"{quoted(stored[legend.name])} IS NULL"
         tests = [_within(stored[legend.name], each.low, each.high) for each in legend.classes]
     # Routes are usually laid over their links.
-    bold = outcome.analysis == "routes"
+    bold = result.analysis == "routes"
     classes = {NO_DATA: (NO_DATA_CLASS, [missing]), **dict(enumerate(zip(legend.classes, tests)))}
-    if mutes_doubts(outcome) and outcome.doubted.any():
+    if mutes_doubts(result) and result.doubted.any():
         doubt = f"coalesce(\"quality\", '{GOOD}') <> '{GOOD}'"
         trusted = {i: (each, [f"NOT ({doubt})", *test]) for i, (each, test) in classes.items()}
         classes = {NO_DATA: trusted.pop(NO_DATA), DOUBTFUL: (DOUBT_CLASS, [doubt]), **trusted}
@@ -153,9 +153,9 @@ def _class_rules(outcome: Outcome, legend: Legend, stored: dict[str, str]) -> di
 
 
 def _tip(
-    outcome: Outcome, legend: Legend, attributes: Sequence[str], stored: dict[str, str]
+    result: ResultData, legend: Legend, attributes: Sequence[str], stored: dict[str, str]
 ) -> str:
-    name = name_field(outcome, attributes)
+    name = name_field(result, attributes)
     title = f"""coalesce({quoted(name)} || ' ', '')""" if name else "''"
     value = '"verdict"' if legend.worded else f"round({quoted(stored[legend.name])}, 2)"
     label = _text(f": {legend.label} ")

@@ -1,8 +1,9 @@
-"""What a workbook holds, whichever library writes it."""
+"""What a workbook holds, and how text stays text in a spreadsheet."""
 
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -66,3 +67,17 @@ def _plain(value: Any) -> Any:
     if value is None or (isinstance(value, int) and abs(value) < _LARGEST_EXACT):
         return value
     return str(value)
+
+
+_FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
+#: A sign, a digit, and nothing that could call a function or do a sum.
+_NUMBER_OR_ID = re.compile(r"[+-]|[+-]\.?\d[\w.#]*([eE][+-]\d+)?(\|-?\d+)*", re.ASCII)
+
+
+def as_plain_text(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would evaluate.
+
+    >>> [as_plain_text(text) for text in ("=1+1", "-1042", "110+04512", "-2+3")]
+    ["'=1+1", '-1042', '110+04512', "'-2+3"]
+    """
+    return f"'{text}" if _FORMULA_START.match(text) and not _NUMBER_OR_ID.fullmatch(text) else text

@@ -11,13 +11,13 @@ import pyarrow as pa
 
 from ..base.arrays import Array
 from ..core.indicators import Indicator
-from ..results.outcome import Outcome
+from ..results.result_data import ResultData
 from .arrow_arrays import number_array, text_array
 
 
 @dataclass(frozen=True)
 class Roads:
-    """What the network says of each link, in the order of the outcome's links."""
+    """What the network says of each link, in the order of the result's links."""
 
     attributes: pa.Table = field(default_factory=lambda: pa.table({}))
     #: WKB in the network's own system; ``None`` if there is no geometry.
@@ -47,13 +47,13 @@ def _typed(values: Array, kind: str) -> pa.Array:
     return number_array(values == 1 if kind == "flag" else values, np.isfinite(values))
 
 
-def result_layer(outcome: Outcome, roads: Roads, period: int | None = None) -> Layer:
+def result_layer(result: ResultData, roads: Roads, period: int | None = None) -> Layer:
     """Return the rows of one period, or of all."""
-    columns, periods = outcome.shown_columns, len(outcome.periods)
+    columns, periods = result.shown_columns, len(result.periods)
     rows = slice(None) if period is None else slice(period, None, periods)
     links = (np.arange(len(columns["link_id"])) // periods)[rows]
     table = typed_table(
-        {name: column[rows] for name, column in columns.items()}, outcome.shown_fields
+        {name: column[rows] for name, column in columns.items()}, result.shown_fields
     )
     for name, column in zip(roads.attributes.column_names, roads.attributes.columns, strict=True):
         table = table.append_column(name, column.take(links))

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from ..core.cubics import validity_outline
 from ..display.charts.description import BAD_COLOUR, Chart, Panel, Series
 from ..display.drawing import GREY, RULE, Drawing
-from ..results.outcome import Outcome
+from ..results.result_data import ResultData
 from .pictures import draw_on
 
 BLUE, RED = "#1f5f8b", BAD_COLOUR
@@ -85,10 +85,10 @@ def map_figure(drawing: Drawing) -> Figure:
     return draw_on(plt.figure(), drawing)
 
 
-def ratio_diagram(outcome: Outcome, periods: Sequence[int]) -> Figure:
+def ratio_diagram(result: ResultData, periods: Sequence[int]) -> Figure:
     """Draw each link-period's L-skewness and L-kurtosis over the validity domain."""
     names = ("l_skewness", "l_kurtosis", "npt_monotone", "npt_in_domain")
-    points = np.array([outcome.grid(name)[:, periods].ravel() for name in names])
+    points = np.array([result.grid(name)[:, periods].ravel() for name in names])
     skewness, kurtosis, monotone, inside = points[:, np.isfinite(points[0])]
     figure, axes = plt.subplots(figsize=(8, 6.4), layout="constrained")
     draw_validity_domain(axes)
@@ -103,7 +103,7 @@ def ratio_diagram(outcome: Outcome, periods: Sequence[int]) -> Figure:
         count = f"{label}: {chosen.sum():,}"
         axes.scatter(x, y, s=9, color=colour, alpha=0.5, lw=0, label=count, rasterized=True)
     axes.legend(loc="upper left", frameon=False, markerscale=2)
-    _add_title(figure, ["L-moment ratios of each link and period", *outcome.captions])
+    _add_title(figure, ["L-moment ratios of each link and period", *result.captions])
     return figure
 
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as pcsv
 
-from ..display.spreadsheet import as_plain_text
+from ..display.workbook import as_plain_text
 from ..inputs.tables.arrow_scanner import without_zone_type
 from .arrow_arrays import text_array
 

@@ -10,7 +10,7 @@ from ..base.staging import write_text
 from ..display.map_data import map_data
 from ..display.map_page import page_html
 from ..errors import OutputError
-from ..results.outcome import Outcome
+from ..results.result_data import ResultData
 from ..settings import MapOptions, Thresholds
 
 if TYPE_CHECKING:
@@ -27,15 +27,15 @@ def leaflet_folder() -> Path:
     return Path(spec.origin).parent / "data"
 
 
-def save_map(outcome: Outcome, options: MapOptions, thresholds: Thresholds, path: Path) -> None:
+def save_map(result: ResultData, options: MapOptions, thresholds: Thresholds, path: Path) -> None:
     """Write the web map, or a still one, as the file's name asks."""
     if path.suffix.lower() == ".html":
-        write_text(path, page_html(map_data(outcome, options, thresholds), leaflet_folder()))
+        write_text(path, page_html(map_data(result, options, thresholds), leaflet_folder()))
         return
     from ..display.still.sheet import still_map
     from .pictures import save_picture
 
-    save_picture(still_map(outcome, options, thresholds), path)
+    save_picture(still_map(result, options, thresholds), path)
 
 
 def folium_map(data: dict[str, Any]) -> folium.Map:

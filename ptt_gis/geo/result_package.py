@@ -23,7 +23,7 @@ from ..errors import DataWarning, OutputError
 from ..network.geometry import Lines
 from ..results import saved_as_tables
 from ..results.field_names import attribute_names
-from ..results.outcome import Outcome
+from ..results.result_data import ResultData
 from ..results.saved_in_rows import CARRIER
 from ..settings import Thresholds
 from .arrow_rows import Layer, Roads, result_layer
@@ -38,31 +38,31 @@ _VERSION = {"VERSION": "1.2"}
 
 
 @collector_paused()
-def save_result(outcome: Outcome, roads: Roads, path: Path) -> None:
+def save_result(result: ResultData, roads: Roads, path: Path) -> None:
     """Write one styled layer for each period, and the tables that restore the result.
 
     They replace the file's earlier result. Other layers stay.
     """
     attributes = roads.attributes.column_names
     style, order = (
-        result_style(outcome, attributes, all_periods=False),
-        reading_order(outcome, attributes),
+        result_style(result, attributes, all_periods=False),
+        reading_order(result, attributes),
     )
-    outcome = replace(outcome, details={**outcome.details, "attributes": attributes})
+    result = replace(result, details={**result.details, "attributes": attributes})
     layers = {
-        name: (_in_order(result_layer(outcome, roads, period), order), style)
-        for period, name in enumerate(outcome.period_names)
+        name: (_in_order(result_layer(result, roads, period), order), style)
+        for period, name in enumerate(result.period_names)
     }
-    if roads.geometry is not None and not outcome.findings:
-        stretches = bottleneck_layer(find_bottlenecks(outcome, None, Thresholds()), roads)
-        layers["bottlenecks"] = (stretches, bottleneck_style(outcome.settings.left_hand_traffic))
+    if roads.geometry is not None and not result.own_columns:
+        stretches = bottleneck_layer(find_bottlenecks(result, None, Thresholds()), roads)
+        layers["bottlenecks"] = (stretches, bottleneck_style(result.settings.left_hand_traffic))
     with write_errors(path):
-        replaced = saved_as_tables.replaced_by(outcome, path, list(layers))
+        replaced = saved_as_tables.replaced_by(result, path, list(layers))
     if replaced is not None:
-        _write_package(path, layers, replaced, outcome)
+        _write_package(path, layers, replaced, result)
         return
-    periods = {name: layers[name][0] for name in outcome.period_names}
-    save_layers(periods, outcome.shown_fields[:7], style, path)
+    periods = {name: layers[name][0] for name in result.period_names}
+    save_layers(periods, result.shown_fields[:7], style, path)
     message = f"{path.name} keeps its earlier result, so only that one can be loaded from it."
     warnings.warn(message, DataWarning, stacklevel=4)
 
@@ -73,9 +73,9 @@ def _in_order(layer: Layer, names: Sequence[str]) -> Layer:
 
 
 def _write_package(
-    path: Path, layers: Mapping[str, tuple[Layer, str]], replaced: list[str], outcome: Outcome
+    path: Path, layers: Mapping[str, tuple[Layer, str]], replaced: list[str], result: ResultData
 ) -> None:
-    words = " ".join(filter(None, (outcome.settings.title, outcome.settings.credit)))
+    words = " ".join(filter(None, (result.settings.title, result.settings.credit)))
     with geopackage.edited_copy(path) as draft:
         if replaced and draft.exists():
             with geopackage.connect(draft) as database:
@@ -86,8 +86,8 @@ def _write_package(
         with geopackage.connect(draft) as database:
             # A draft is thrown away if anything fails, so it needs no journal.
             database.execute("PRAGMA journal_mode = OFF")
-            others = [name for name in layers if name not in outcome.period_names]
-            saved_as_tables.write_tables(database, outcome, others)
+            others = [name for name in layers if name not in result.period_names]
+            saved_as_tables.write_tables(database, result, others)
             for name, (_, style) in layers.items():
                 store_style(database, name, style, words)
 
@@ -115,7 +115,7 @@ def save_layers(
                 store_style(database, name, style, "")
 
 
-def load_result(path: Path) -> tuple[Outcome, Roads]:
+def load_result(path: Path) -> tuple[ResultData, Roads]:
     """Restore a result with its geometry and attributes."""
     found: list[Any] = []
 
@@ -125,13 +125,13 @@ def load_result(path: Path) -> tuple[Outcome, Roads]:
         found.extend(split_geometry(frame.drop(columns=[*ours, CARRIER], errors="ignore")))
         return lines_of(found[1], len(ids))
 
-    outcome = saved_as_tables.read_outcome(path, read_lines)
+    result = saved_as_tables.read_tables(path, read_lines)
     frame, shapes = found
-    saved = [name for name in outcome.details.get("attributes", []) if name in frame]
+    saved = [name for name in result.details.get("attributes", []) if name in frame]
     frame = frame[list(dict.fromkeys([*saved, *frame.columns]))]
     # An attribute may have a name that only later became a result's.
-    names = attribute_names(frame.columns, [], outcome.shown_fields)
+    names = attribute_names(frame.columns, [], result.shown_fields)
     attributes = pa.table({new: arrow_column(frame[old]) for old, new in names.items()})
     if shapes is None:
-        return outcome, Roads(attributes)
-    return outcome, Roads(attributes, shapely.to_wkb(shapes.to_numpy(), flavor="iso"), shapes.crs)
+        return result, Roads(attributes)
+    return result, Roads(attributes, shapely.to_wkb(shapes.to_numpy(), flavor="iso"), shapes.crs)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from itertools import count
 
 from ..core.indicators import Indicator
-from ..samples.on_links import OnLinks
+from ..samples.linking import OnLinks
 
 #: Names that GeoPackages, GeoDataFrames and QGIS results keep for themselves.
 _RESERVED = ("fid", "geom", "geometry", "ogc_fid", "rowid", "ptt_data")

@@ -16,8 +16,8 @@ from ..core.summaries import CHARTED
 from ..errors import InputError, OutputError, some_of
 from ..network.geometry import Lines
 from . import saved_format
-from .findings import FINDINGS
-from .outcome import Outcome
+from .analysis_types import FINDINGS
+from .result_data import ResultData
 from .saved_curves import curve_bytes
 from .saved_in_rows import CARRIER, missing_curves, read_carried
 
@@ -35,7 +35,7 @@ def check_package(path: Path) -> bool:
     return True
 
 
-def replaced_by(outcome: Outcome, path: Path, layers: Sequence[str]) -> list[str] | None:
+def replaced_by(result: ResultData, path: Path, layers: Sequence[str]) -> list[str] | None:
     """Return the tables that saving a result's layers into a file replaces.
 
     ``None`` means that the file keeps the result of another analysis, beside these layers.
@@ -50,13 +50,13 @@ def replaced_by(outcome: Outcome, path: Path, layers: Sequence[str]) -> list[str
         if "locked" not in str(error):
             raise
         return []  # The result will be kept beside it.
-    earlier = run.get("analysis", "reliability") if run else outcome.analysis
-    alike = FINDINGS.get(earlier) == FINDINGS.get(outcome.analysis)
+    earlier = run.get("analysis", "reliability") if run else result.analysis
+    alike = FINDINGS.get(earlier) == FINDINGS.get(result.analysis)
     ours = [*run.get("layers", []), *run.get("other_layers", []), *TABLES] if alike else []
     # Layers of findings may stand in a file without the tables.
-    marks = {each.name for each in outcome.shown_fields[:7]}
+    marks = {each.name for each in result.shown_fields[:7]}
     for name, columns in present.items():
-        if outcome.findings and columns >= marks:
+        if result.own_columns and columns >= marks:
             ours.append(name)
         elif columns and name.lower() not in map(str.lower, ours):
             raise OutputError(
@@ -67,12 +67,12 @@ def replaced_by(outcome: Outcome, path: Path, layers: Sequence[str]) -> list[str
 
 
 def write_tables(
-    database: sqlite3.Connection, outcome: Outcome, other_layers: Sequence[str]
+    database: sqlite3.Connection, result: ResultData, other_layers: Sequence[str]
 ) -> None:
     """Add the tables to a file that has a layer for each period."""
     run = {
-        **saved_format.describe_run(outcome),
-        "layers": outcome.period_names,
+        **saved_format.describe_run(result),
+        "layers": result.period_names,
         "other_layers": list(other_layers),
         "knots": KNOTS.tolist(),
         "sample_knots": CHARTED.tolist(),
@@ -84,23 +84,23 @@ def write_tables(
     )
 
     kinds = [f"{name} {'TEXT' if text else 'REAL'}" for name, _, text in saved_format.LINK_COLUMNS]
-    _write_table(database, "ptt_links", kinds, saved_format.link_records(outcome.links))
+    _write_table(database, "ptt_links", kinds, saved_format.link_records(result.links))
 
     kinds = ["link_id TEXT", "period TEXT", "seconds BLOB", "sample_seconds BLOB"]
-    ids, periods = outcome.columns["link_id"], outcome.columns["period"]
-    rows = zip_equal(ids, periods, curve_bytes(outcome))
+    ids, periods = result.columns["link_id"], result.columns["period"]
+    rows = zip_equal(ids, periods, curve_bytes(result))
     curves = ((link_id, period, *blobs) for link_id, period, blobs in rows if blobs[0])
     _write_table(database, "ptt_curves", kinds, curves)
 
-    if outcome.profiles:
-        slots = zip_equal(outcome.links.ids, outcome.profiles.to_bytes())
+    if result.profiles:
+        slots = zip_equal(result.links.ids, result.profiles.to_bytes())
         _write_table(database, "ptt_profiles", ["link_id TEXT", "slots BLOB"], slots)
 
     types = {"text": "TEXT", "integer": "INTEGER"}
     if kinds := [
-        f"{f.name} {types.get(f.kind, 'REAL')}" for f in saved_format.hidden_fields(outcome)
+        f"{f.name} {types.get(f.kind, 'REAL')}" for f in saved_format.hidden_fields(result)
     ]:
-        _write_table(database, "ptt_hidden", kinds, saved_format.hidden_records(outcome))
+        _write_table(database, "ptt_hidden", kinds, saved_format.hidden_records(result))
 
 
 def _write_table(
@@ -118,7 +118,7 @@ def result_layers(path: Path) -> list[str]:
         return list(_run(base)["layers"]) if "ptt_run" in geopackage.table_names(base) else []
 
 
-def read_outcome(path: Path, read_lines: Callable[[str, list[str], list[str]], Lines]) -> Outcome:
+def read_tables(path: Path, read_lines: Callable[[str, list[str], list[str]], Lines]) -> ResultData:
     """Restore a result. ``read_lines`` is a ``LineReader`` that first gets a layer's name."""
     if not geopackage.is_geopackage(path):
         raise InputError(f"{path.name} is no readable GeoPackage; {_ADVICE}.")

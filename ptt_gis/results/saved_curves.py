@@ -13,7 +13,7 @@ import numpy as np
 from ..base.arrays import Array, Bools, Floats
 from ..core.knots import KNOTS, ON_GRID, P50
 from ..core.summaries import CHARTED
-from .outcome import Outcome
+from .result_data import ResultData
 
 #: The usual form: the steps from knot to knot as shares of the largest, in three bytes each.
 _STEPS = np.dtype([("median", "<f8"), ("largest", "<f4"), ("steps", "u1", (len(KNOTS) - 1, 3))])
@@ -30,14 +30,14 @@ _CHARTED_KNOTS = np.searchsorted(KNOTS, CHARTED)
 _ROWS_AT_ONCE = 512
 
 
-def curve_bytes(outcome: Outcome) -> Iterator[tuple[bytes, bytes]]:
+def curve_bytes(result: ResultData) -> Iterator[tuple[bytes, bytes]]:
     """Yield each row's curve, and its sample's percentiles unless the curve repeats them.
 
     Both are empty for a row without a curve.
     """
-    for start in range(0, len(outcome.curve_of_row), _ROWS_AT_ONCE):
-        rows = outcome.curve_of_row[start : start + _ROWS_AT_ONCE]
-        values, samples = outcome.curves.values[rows[rows >= 0]], outcome.charted[rows[rows >= 0]]
+    for start in range(0, len(result.curve_of_row), _ROWS_AT_ONCE):
+        rows = result.curve_of_row[start : start + _ROWS_AT_ONCE]
+        values, samples = result.curves.values[rows[rows >= 0]], result.charted[rows[rows >= 0]]
         curves, own = _packed(values), _each(samples.astype("<f4").view(_SAMPLE)[:, 0])
         apart = np.abs(values[:, _CHARTED_KNOTS] - samples) > 2e-7 * samples
         for row in np.flatnonzero(~apart.any(axis=1)).tolist():

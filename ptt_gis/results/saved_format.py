@@ -25,9 +25,9 @@ from ..network.links import Links
 from ..placeholders import placeholder
 from ..samples.periods import Period
 from ..settings import Settings, pick
-from .findings import CURVE_BEFORE, FINDINGS
-from .outcome import Outcome
+from .analysis_types import CURVE_BEFORE, FINDINGS
 from .profiles import Profiles, Scan
+from .result_data import ResultData
 from .saved_curves import curves_from
 
 FORMAT_VERSION = 3
@@ -59,23 +59,23 @@ Record = Sequence[Any]
 LineReader = Callable[[list[str], list[str]], Lines]
 
 
-def describe_run(outcome: Outcome) -> dict[str, Any]:
+def describe_run(result: ResultData) -> dict[str, Any]:
     """Return what is true of the whole result, ready for JSON."""
     return {
         "format_version": FORMAT_VERSION,
         "ptt_gis_version": __version__,
-        "analysis": outcome.analysis,
-        "columns": [each.name for each in outcome.shown_fields],
-        "hidden_columns": [each.name for each in hidden_fields(outcome)],
+        "analysis": result.analysis,
+        "columns": [each.name for each in result.shown_fields],
+        "hidden_columns": [each.name for each in hidden_fields(result)],
         "link_columns": [name for name, _, _ in LINK_COLUMNS],
-        "periods": {period.name: period.windows for period in outcome.periods},
-        "settings": asdict(outcome.settings),
-        "report": asdict(outcome.report),
-        "summary": outcome.summary,
-        "lines": outcome.lines,
-        "logarithmic": outcome.curves.logarithmic,
-        "details": outcome.details,
-        "scans": {name: scan.record() for name, scan in outcome.scans.items()},
+        "periods": {period.name: period.windows for period in result.periods},
+        "settings": asdict(result.settings),
+        "report": asdict(result.report),
+        "summary": result.summary,
+        "lines": result.lines,
+        "logarithmic": result.curves.logarithmic,
+        "details": result.details,
+        "scans": {name: scan.record() for name, scan in result.scans.items()},
     }
 
 
@@ -116,15 +116,15 @@ def _from_format_2(run: dict[str, Any]) -> dict[str, Any]:
     return dict(run, report=report, lines=lines)
 
 
-def hidden_fields(outcome: Outcome) -> list[Indicator]:
+def hidden_fields(result: ResultData) -> list[Indicator]:
     """Return the indicators that are saved out of sight, because findings take their place."""
-    before = [CURVE_BEFORE] * (outcome.analysis == "compare")
-    return outcome.indicators + before if outcome.findings else []
+    before = [CURVE_BEFORE] * (result.analysis == "compare")
+    return result.indicators + before if result.own_columns else []
 
 
-def hidden_records(outcome: Outcome) -> Iterator[Record]:
+def hidden_records(result: ResultData) -> Iterator[Record]:
     """Yield each row's values of those."""
-    return zip_equal(*(outcome.columns[each.name].tolist() for each in hidden_fields(outcome)))
+    return zip_equal(*(result.columns[each.name].tolist() for each in hidden_fields(result)))
 
 
 def link_records(links: Links) -> Iterator[Record]:
@@ -141,7 +141,7 @@ def rebuild(
     curves: Sequence[Record],
     profiles: Mapping[str, bytes],
     read_lines: LineReader,
-) -> Outcome:
+) -> ResultData:
     """Put a result together. Rows and curves may come in any order.
 
     Rows follow the run's lists of columns; ``curves`` are a link id, a period and two blobs.
@@ -174,7 +174,7 @@ def rebuild(
         else np.array(saved.get(name, [None] * len(links)), dtype=float)
         for name, attribute, is_text in LINK_COLUMNS
     }
-    return Outcome(
+    return ResultData(
         columns,
         Curves(values, run["logarithmic"]),
         charted,

@@ -13,7 +13,7 @@ from itertools import islice
 from typing import Any
 
 from ..errors import InputError
-from .outcome import Outcome
+from .result_data import ResultData
 from .saved_curves import curve_bytes
 from .saved_format import (
     LineReader,
@@ -29,19 +29,19 @@ from .saved_format import (
 CARRIER = "ptt_data"
 
 
-def carried_texts(outcome: Outcome) -> Iterator[str]:
+def carried_texts(result: ResultData) -> Iterator[str]:
     """Yield the field's value for each row."""
-    run = describe_run(outcome)
+    run = describe_run(result)
     packed = _packed(run)
     # These can be long, so only the first row has them; and only a link's first, its profile.
     run["report"].update(unmatched_ids=[], links_without_data=[])
-    run.update(is_brief=True, scans={}, details={**outcome.details, "streets": []})
-    brief, curves = _packed(run), curve_bytes(outcome)
-    hidden, profiles = hidden_records(outcome), outcome.profiles and outcome.profiles.to_bytes()
-    for link in link_records(outcome.links):
+    run.update(is_brief=True, scans={}, details={**result.details, "streets": []})
+    brief, curves = _packed(run), curve_bytes(result)
+    hidden, profiles = hidden_records(result), result.profiles and result.profiles.to_bytes()
+    for link in link_records(result.links):
         plain = json.dumps(link)
-        for period, blobs in enumerate(islice(curves, len(outcome.periods))):
-            more: dict[str, Any] = {"hidden": next(hidden)} if outcome.findings else {}
+        for period, blobs in enumerate(islice(curves, len(result.periods))):
+            more: dict[str, Any] = {"hidden": next(hidden)} if result.own_columns else {}
             if profiles and not period:
                 more["profile"] = b64encode(next(profiles)).decode()
             about = json.dumps([*link, more]) if more else plain
@@ -51,7 +51,7 @@ def carried_texts(outcome: Outcome) -> Iterator[str]:
 
 def read_carried(
     read_rows: Callable[[list[str]], Iterable[Record]], read_lines: LineReader
-) -> Outcome:
+) -> ResultData:
     """Restore a result from a layer, of which whole links or whole periods may have been left out.
 
     ``read_rows`` yields the values of the given fields for each feature.

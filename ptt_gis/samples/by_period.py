@@ -14,7 +14,7 @@ from ..errors import OptionError
 from ..inputs.cells.day_ranges import iso_date, within
 from ..inputs.cells.timestamps import are_dated
 from ..inputs.observations.reader import Reader
-from .on_links import OnLinks
+from .linking import OnLinks
 from .periods import (
     ALL,
     CALENDARS,

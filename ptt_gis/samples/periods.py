@@ -120,7 +120,7 @@ def calendar_periods(kind: Period, first: str, last: str) -> list[Period]:
     return periods
 
 
-def telling_periods(periods: Sequence[Period]) -> list[int]:
+def partial_week_periods(periods: Sequence[Period]) -> list[int]:
     """Return the positions of those that say when. The whole week is a blend of them."""
     parts = [i for i, period in enumerate(periods) if not period.minutes.all()]
     return parts or whole_weeks(periods) or list(range(len(periods)))

@@ -32,7 +32,7 @@ _PARTITIONS = 1024
 _HELD_SHARE = 0.3
 
 
-class Holder(Protocol):
+class ObservationStore(Protocol):
     """Where observations wait between reading and estimating: this machine, or a cluster."""
 
     def fill(self, reader: Reader, settings: Settings, progress: Progress) -> Ints:
@@ -73,15 +73,15 @@ class _Run:
     epoch: int
 
 
-class Store:
-    """The holder for one machine. Use it in a ``with`` block."""
+class LocalStore:
+    """The store for one machine. Use it in a ``with`` block."""
 
     def __init__(self) -> None:
         self._runs: list[_Run] = []
         self._file: IO[bytes] | None = None
         self._room, self._threads, self._group_rows = 0.0, 1, GROUP_ROWS
 
-    def __enter__(self) -> Store:
+    def __enter__(self) -> LocalStore:
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -44,7 +44,7 @@ class Bottlenecks(Algorithm):
         from ..result_layers import write_bottlenecks
         from ..sinks import Output
 
-        thresholds, shown = read_options(run, Thresholds), open_result(run)
+        thresholds, loaded = read_options(run, Thresholds), open_result(run)
         output, period = Output(run, "OUTPUT"), run.get("String", "PERIOD").strip() or None
-        stretches = find_bottlenecks(shown.outcome, period, thresholds)
-        return {"OUTPUT": write_bottlenecks(run, output, shown, stretches, thresholds.rank_by)}
+        stretches = find_bottlenecks(loaded.result, period, thresholds)
+        return {"OUTPUT": write_bottlenecks(run, output, loaded, stretches, thresholds.rank_by)}

@@ -61,20 +61,18 @@ class PercentileChart(Algorithm):
         from ..loading import open_result
 
         target = output_path(run.get("FileOutput", "OUTPUT"), SUFFIXES)
-        outcome = open_result(run).outcome
+        result = open_result(run).result
         kind, rank = CHART_KINDS[run.get("Enum", "KIND")], run.get("Int", "BOTTLENECK") or None
         typed = _listed(run, "LINKS")
         ids = list(dict.fromkeys(typed if rank else typed or _selected(run)))
-        if not ids and not rank and (kind == "curve" or outcome.analysis == "routes"):
-            ids = outcome.links.ids
+        if not ids and not rank and (kind == "curve" or result.analysis == "routes"):
+            ids = result.links.ids
         if len(ids) > MOST_LINKS:
             raise OptionError(
                 f"That is {len(ids):,} links; select up to {MOST_LINKS}, or type their ids."
             )
         subjects: list[str | None] = [*ids] or [None]
-        charts = [
-            chart_for(outcome, kind, each, rank, _listed(run, "PERIODS")) for each in subjects
-        ]
+        charts = [chart_for(result, kind, each, rank, _listed(run, "PERIODS")) for each in subjects]
         svg = svg_of([chart_drawing(chart) for chart in charts])
         run.progress("Writing", 0.5)
         save_svg(svg, target)

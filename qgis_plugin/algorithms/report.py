@@ -40,7 +40,7 @@ class Report(Algorithm):
 
         options, thresholds = read_options(run, ReportOptions), read_options(run, Thresholds)
         target = output_path(run.get("FileOutput", "OUTPUT"), [".html"])
-        page = report_html(open_result(run).outcome, options, thresholds)
+        page = report_html(open_result(run).result, options, thresholds)
         run.progress("Writing", 0.5)
         write_text(target, page)
         return {"OUTPUT": str(target)}

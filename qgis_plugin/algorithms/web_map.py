@@ -52,10 +52,10 @@ class WebMap(Algorithm):
 
         options, thresholds = read_options(run, MapOptions), read_options(run, Thresholds)
         target = output_path(run.get("FileOutput", "OUTPUT"), SUFFIXES)
-        outcome = open_result(run).outcome
+        result = open_result(run).result
         run.progress("Writing", 0.5)
         if target.suffix.lower() == ".html":
-            write_text(target, page_html(map_data(outcome, options, thresholds), LEAFLET))
+            write_text(target, page_html(map_data(result, options, thresholds), LEAFLET))
         else:
-            save_svg(svg_of([still_map(outcome, options, thresholds)]), target)
+            save_svg(svg_of([still_map(result, options, thresholds)]), target)
         return {"OUTPUT": str(target)}

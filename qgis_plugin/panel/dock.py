@@ -14,12 +14,12 @@ from ..given_layers import GivenLayer
 from ..loading import holds_result
 from ..styling import RUN
 from .explore import Explore
-from .handing_on import HandingOn
+from .explored_result import ExploredResult
+from .export_buttons import ExportButtons
 from .jobs import Jobs
 from .layer_view import bring_into_view, day_features, show_alone
 from .new_analysis import NewAnalysis
-from .parameters_of import project_layer
-from .session import Session
+from .result_parameters import project_layer
 
 _LOADING = "Reading a travel-time result"
 _NO_RESULT = "Choose a result in the Layers panel, or make one under New analysis."
@@ -34,9 +34,9 @@ class Dock(QgsDockWidget):
         self._iface, self.jobs = iface, Jobs()
         #: The followed layer's id, and what must stay the same for its session to hold.
         self._followed: tuple[str, ...] = ()
-        self._handing_on = HandingOn(iface, self.jobs)
-        self.explore, self.tabs = Explore(iface, self._handing_on), QTabWidget()
-        self.new = NewAnalysis(self.jobs, lambda: self.explore.session.outcome, self._ran)
+        self._exports = ExportButtons(iface, self.jobs)
+        self.explore, self.tabs = Explore(iface, self._exports), QTabWidget()
+        self.new = NewAnalysis(self.jobs, lambda: self.explore.session.result, self._ran)
         for tab, name in (self.explore, "Explore"), (self.new, "New analysis"):
             scrolled = QScrollArea()
             scrolled.setWidgetResizable(True)
@@ -86,9 +86,9 @@ class Dock(QgsDockWidget):
             if self.explore.layer is not None:  # It was read before the dialog told of its end.
                 self.new.result_opened()
         self.tabs.setCurrentIndex(0)
-        self._handing_on.withdraw()
+        self._exports.withdraw()
         if warnings:
-            self._handing_on.tell(" ".join(warnings), is_fault=True)
+            self._exports.tell(" ".join(warnings), is_fault=True)
 
     def _follow(self, layer: Any) -> bool:
         """Start to read a layer's result, unless that is done. Tell whether it has one."""
@@ -99,7 +99,7 @@ class Dock(QgsDockWidget):
             if not holds_result(given.fields.names(), given.path):
                 return False
         except PttError as error:
-            self._handing_on.tell(str(error), is_fault=True)
+            self._exports.tell(str(error), is_fault=True)
             return False
         key = layer.id(), str(layer.customProperty(RUN)), layer.subsetString()
         if key != self._followed:
@@ -107,10 +107,10 @@ class Dock(QgsDockWidget):
             self._followed, transforms = key, QgsProject.instance().transformContext()
             layer.customPropertyChanged.connect(self._rewritten)
 
-            def load(task: Any) -> tuple[Session, list[Any]]:
-                return (session := Session(given, transforms, task.isCanceled)), day_features(
-                    session
-                )
+            def load(task: Any) -> tuple[ExploredResult, list[Any]]:
+                return (
+                    session := ExploredResult(given, transforms, task.isCanceled)
+                ), day_features(session)
 
             self.jobs.call(_LOADING, load, self._loaded)
         return True

@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
 from ptt_gis.display.cards import Card, item_card, link_card
-from ptt_gis.display.words import period_with_hours
+from ptt_gis.display.sentences import period_with_hours
 from ptt_gis.errors import PttError
 
 from ..messages import with_labels
@@ -16,9 +16,9 @@ from ..styling import has_our_style
 from . import layer_view
 from .card_view import CardView
 from .day_slider import DaySlider
-from .handing_on import HandingOn
+from .explored_result import ExploredResult, Point
+from .export_buttons import ExportButtons
 from .pointer import Pointer
-from .session import Point, Session
 from .widgets import button, chooser, plain_label, refill, row
 
 _HINT = "Click a link on the map, or an entry of the list."
@@ -27,11 +27,11 @@ _HINT = "Click a link on the map, or an entry of the list."
 class Explore(QWidget):
     """Shows the session of one layer. Without a session its controls are off."""
 
-    def __init__(self, iface: Any, handing_on: HandingOn) -> None:
+    def __init__(self, iface: Any, exports: ExportButtons) -> None:
         super().__init__()
-        self._canvas, self._handing_on = iface.mapCanvas(), handing_on
+        self._canvas, self._exports = iface.mapCanvas(), exports
         self.layer: Any = None
-        self._session: Session | None = None
+        self._session: ExploredResult | None = None
         self._day_features: list[Any] = []
         self._day: layer_view.DayLayer | None = None
         #: The chosen link; the clicks of a route being chosen; and the route.
@@ -76,7 +76,7 @@ class Explore(QWidget):
             whole.addWidget(widget, int(widget is self.card))
 
     @property
-    def session(self) -> Session:
+    def session(self) -> ExploredResult:
         """The result that is being explored."""
         if self._session is None:
             raise PttError("Choose a result in the Layers panel first.")
@@ -106,17 +106,17 @@ class Explore(QWidget):
             self._select([], None)
         self._canvas.unsetMapTool(self.pointer)
 
-    def open(self, layer: Any, session: Session, day_features: list[Any]) -> None:
+    def open(self, layer: Any, session: ExploredResult, day_features: list[Any]) -> None:
         """Show a layer's result. A symbology of the user's stays until they choose something."""
         self.layer, self._session, self._day_features = layer, session, day_features
         indicator, period = layer_view.choices_of(layer, session)
         refill(self.indicators, (each.label for each in session.legends), indicator)
-        refill(self.periods, map(period_with_hours, session.outcome.periods), period)
+        refill(self.periods, map(period_with_hours, session.result.periods), period)
         self.heading.setText(layer.name())
         for widget in self._controls, self._outputs:
             widget.setEnabled(True)
         self.day.setEnabled(bool(day_features))
-        self.route.setEnabled(session.outcome.analysis != "routes")
+        self.route.setEnabled(session.result.analysis != "routes")
         self._restyle() if has_our_style(layer) else self._list()
         self._start_picking()
 
@@ -158,13 +158,13 @@ class Explore(QWidget):
         if link is None:
             self._select([], None)
             return
-        self._select([link], link_card(self.session.outcome, link, self.periods.currentRow()))
+        self._select([link], link_card(self.session.result, link, self.periods.currentRow()))
         self._link = link
         self.swap.setEnabled(self.session.opposites[link] >= 0)
 
     def _show_item(self, position: int) -> None:
         item = self.session.listings[self.periods.currentRow()].items[position]
-        self._select(item.members, item_card(self.session.outcome, item), zoom=True)
+        self._select(item.members, item_card(self.session.result, item), zoom=True)
 
     def _swap(self) -> None:
         if self._link is not None:
@@ -192,7 +192,7 @@ class Explore(QWidget):
 
     def _route_step(self) -> None:
         if self._route:
-            self._handing_on.run_route(self.session, self._route)
+            self._exports.run_route(self.session, self._route)
             return
         self._select([], None)
         self._ends = []
@@ -212,8 +212,8 @@ class Explore(QWidget):
 
     def _hand_on(self, algorithm_id: str) -> None:
         indicator, period = self.indicators.currentRow(), self.periods.currentRow()
-        self._handing_on.make_page(algorithm_id, self.layer, self.session, indicator, period)
+        self._exports.make_page(algorithm_id, self.layer, self.session, indicator, period)
 
     def _print(self) -> None:
         self._stop_the_day()
-        self._handing_on.open_layout(self.layer, self.session, self.periods.currentRow())
+        self._exports.open_layout(self.layer, self.session, self.periods.currentRow())

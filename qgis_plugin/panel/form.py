@@ -24,7 +24,7 @@ from qgis.PyQt.QtWidgets import (
 from ptt_gis.settings import METRES_PER_SECOND, SECONDS_PER
 
 from .dates import Dates
-from .parameters_of import project_layer
+from .result_parameters import project_layer
 from .widgets import row
 
 #: For each drop-down: its label, and the role by which ``inspect`` calls a column that fills it.

@@ -17,7 +17,7 @@ from qgis.core import (
 )
 
 from .form import LABELS
-from .parameters_of import taken_by
+from .result_parameters import taken_by
 
 #: QGIS crashes if Python lets go of a task, or of what it works with, before it is deleted.
 _held: dict[int, tuple[Any, ...]] = {}

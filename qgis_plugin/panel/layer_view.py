@@ -18,25 +18,25 @@ from ptt_gis.display.day_view import day_codes, day_style
 
 from ..layer_adapter import FIELD_TYPES
 from ..styling import apply_style
-from .session import Session
+from .explored_result import ExploredResult
 
 _INDICATOR, _PERIOD, _TEMPORARY = "ptt/indicator", "ptt/period", "ptt/temporary"
 
 
-def choices_of(layer: Any, session: Session) -> tuple[int, int]:
+def choices_of(layer: Any, session: ExploredResult) -> tuple[int, int]:
     """Return the positions of the indicator and the period that a layer was last set to."""
-    names, periods = [each.name for each in session.legends], session.outcome.period_names
+    names, periods = [each.name for each in session.legends], session.result.period_names
     indicator = layer.customProperty(_INDICATOR) or "planning_time_index"
     period = _address(layer).get("layerName") if session.package else layer.customProperty(_PERIOD)
     return (
         names.index(indicator) if indicator in names else 0,
-        periods.index(period) if period in periods else session.outcome.period_index(None),
+        periods.index(period) if period in periods else session.result.period_index(None),
     )
 
 
-def show_choices(layer: Any, session: Session, indicator: int, period: int) -> None:
+def show_choices(layer: Any, session: ExploredResult, indicator: int, period: int) -> None:
     """Restyle a layer. One from the command holds a single period, and is pointed at another."""
-    name, legend = session.outcome.period_names[period], session.legends[indicator]
+    name, legend = session.result.period_names[period], session.legends[indicator]
     old = _address(layer).get("layerName")
     if session.package and old != name:
         title = layer.name()
@@ -46,7 +46,7 @@ def show_choices(layer: Any, session: Session, indicator: int, period: int) -> N
         theirs = _address(node.layer()) if node.layer() else {}
         if (
             theirs.get("path") == _address(layer)["path"]
-            and theirs.get("layerName") in session.outcome.period_names
+            and theirs.get("layerName") in session.result.period_names
         ):
             node.setItemVisibilityChecked(node.layer() is layer)
     layer.setCustomProperty(_INDICATOR, legend.name)
@@ -82,10 +82,10 @@ def _address(layer: Any) -> dict[str, Any]:
     return dict(QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()))
 
 
-def day_features(session: Session) -> list[Any]:
+def day_features(session: ExploredResult) -> list[Any]:
     """Return a feature for each link, with its class in every half hour. Any thread may do this."""
     features = []
-    for geometry, codes in zip(session.geometries, day_codes(session.outcome)):
+    for geometry, codes in zip(session.geometries, day_codes(session.result)):
         features.append(feature := QgsFeature())
         feature.setGeometry(geometry)
         feature.setAttributes([codes])
@@ -95,7 +95,7 @@ def day_features(session: Session) -> list[Any]:
 class DayLayer:
     """A temporary layer that stands in for a result's while the slider is in use."""
 
-    def __init__(self, result_layer: Any, session: Session, features: list[Any]) -> None:
+    def __init__(self, result_layer: Any, session: ExploredResult, features: list[Any]) -> None:
         fields, project = QgsFields(), QgsProject.instance()
         fields.append(QgsField("classes", FIELD_TYPES["text"]))
         kind = QgsWkbTypes.multiType(session.wkb_type)
@@ -105,7 +105,7 @@ class DayLayer:
         layer.dataProvider().addFeatures(features)
         for key in _TEMPORARY, "skipMemoryLayersCheck":
             layer.setCustomProperty(key, result_layer.id())
-        self._id, self._outcome = layer.id(), session.outcome
+        self._id, self._result = layer.id(), session.result
         project.addMapLayer(layer, False)
         node = project.layerTreeRoot().findLayer(result_layer.id())
         parent = node.parent() if node else project.layerTreeRoot()
@@ -116,7 +116,7 @@ class DayLayer:
     def show(self, kind_of_day: int, half_hour: int) -> bool:
         """Colour the links; tell whether the layer is still there."""
         if layer := QgsProject.instance().mapLayer(self._id):
-            apply_style(layer, day_style(self._outcome, kind_of_day, half_hour))
+            apply_style(layer, day_style(self._result, kind_of_day, half_hour))
             _unfold(layer)
         return layer is not None
 

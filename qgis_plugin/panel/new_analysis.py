@@ -13,13 +13,12 @@ from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtWidgets import QMessageBox, QProgressBar, QTextBrowser, QVBoxLayout, QWidget
 
 from ptt_gis.errors import PttError
-from ptt_gis.results.outcome import Outcome
+from ptt_gis.results.result_data import ResultData
 
 from ..messages import with_labels
 from .form import Form
 from .jobs import Jobs, Log
-from .parameters_of import parameters_of, project_layer, taken_by
-from .understood import understood_html
+from .result_parameters import parameters_of, project_layer, taken_by
 from .widgets import button, plain_label, row
 
 _LAST = "ptt/last_analysis"
@@ -31,13 +30,16 @@ _START = (
 
 
 class NewAnalysis(QWidget):
-    """``outcome`` gives the explored result. ``finished`` hears of an output and its warnings."""
+    """``result`` gives the explored result. ``finished`` hears of an output and its warnings."""
 
     def __init__(
-        self, jobs: Jobs, outcome: Callable[[], Outcome], finished: Callable[[str, list[str]], None]
+        self,
+        jobs: Jobs,
+        result: Callable[[], ResultData],
+        finished: Callable[[str, list[str]], None],
     ) -> None:
         super().__init__()
-        self._jobs, self._outcome, self._finished = jobs, outcome, finished
+        self._jobs, self._result, self._finished = jobs, result, finished
         self._running, self._is_restored, self._ran_in_dialog = "", False, False
         self.form, self.understood, self.bar = Form(self._inspect), QTextBrowser(), QProgressBar()
         self.output, self._others = QgsFileWidget(), plain_label()
@@ -88,17 +90,17 @@ class NewAnalysis(QWidget):
 
     def _from_result(self) -> None:
         try:
-            outcome = self._outcome()
+            result = self._result()
         except PttError as error:
             self.understood.setPlainText(with_labels(error.template))
             return
         first, last, own = (
-            outcome.report.first_date,
-            outcome.report.last_date,
-            outcome.details.get("options", {}),
+            result.report.first_date,
+            result.report.last_date,
+            result.details.get("options", {}),
         )
         sides = {side.upper(): own[side] for side in ("before", "after") if side in own}
-        self.form.fill(parameters_of(outcome) | sides, (first, last) if first and last else None)
+        self.form.fill(parameters_of(result) | sides, (first, last) if first and last else None)
 
     def _inspect(self) -> None:
         parameters = self.form.parameters()
@@ -187,3 +189,24 @@ class NewAnalysis(QWidget):
         if is_done and "OUTPUT" in outputs:
             self._ran_in_dialog = project_layer(outputs["OUTPUT"]) is not None
             self._finished(outputs["OUTPUT"], [])  # The dialog's log has the warnings.
+
+
+_ORDER = ("Unclear", "Warning", "Network", "Clock", "Unit", "Sample", "Assumed")
+
+
+def understood_html(details: dict[str, Any]) -> str:
+    """Put what stands in the way first, and the first rows before the assumptions."""
+    lines = sorted(details["lines"], key=lambda line: _ORDER.index(line[0]))
+    is_clear = all(heading != "Unclear" for heading, _ in lines)
+    marked = "background: #fdf6e3; color: #14202b"
+    paragraphs = [
+        f"<p style='margin: 2px 0; {marked * (heading in _ORDER[:2])}'>"
+        f"<b>{heading}:</b> {escape(text)}</p>"
+        for heading, text in lines
+    ]
+    rows = "".join(
+        f"<tr>{''.join(f'<td>{escape(cell)}&nbsp;&nbsp;</td>' for cell in cells)}</tr>"
+        for cells in details["rows"][:4]
+    )
+    paragraphs.insert(sum(heading in _ORDER[:-1] for heading, _ in lines), f"<table>{rows}</table>")
+    return "<p style='margin: 2px 0'><b>Ready to run.</b></p>" * is_clear + "".join(paragraphs)

@@ -20,7 +20,7 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QToolTip
 
 from ..layer_adapter import WGS84, collected
-from .session import Point
+from .explored_result import Point
 
 _REST_MS, _DRAG_PIXELS = 250, 4
 
@@ -83,7 +83,7 @@ class Pointer(QgsMapTool):
         return (here.x(), here.y()), math.hypot(below.y() - here.y(), beside.y() - here.y())
 
     def mark(self, geometries: Sequence[Any], crs: Any = None, *, zoom: bool = False) -> None:
-        """Highlight some lines in place of the last ones."""
+        """ListEntry some lines in place of the last ones."""
         self._band.reset(QgsWkbTypes.GeometryType.LineGeometry)
         if (lines := collected(geometries)).isEmpty():
             return

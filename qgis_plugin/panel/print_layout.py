@@ -26,16 +26,16 @@ from qgis.core import (
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QFont
 
-from ptt_gis.display.highlights import Listing
-from ptt_gis.display.words import credit_line, dates_of, title_of
-from ptt_gis.results.outcome import Outcome
+from ptt_gis.display.ranked_lists import RankedList
+from ptt_gis.display.sentences import credit_line, dates_of, title_of
+from ptt_gis.results.result_data import ResultData
 
 
-def add_layout(canvas: Any, layer: Any, outcome: Outcome, listing: Listing) -> Any:
+def add_layout(canvas: Any, layer: Any, result: ResultData, listing: RankedList) -> Any:
     """Add a landscape A4 page to the project's layouts."""
     manager, layout = QgsProject.instance().layoutManager(), QgsPrintLayout(QgsProject.instance())
     layout.initializeDefaults()
-    names = (title_of(outcome) + f" ({number})" * (number > 1) for number in count(1))
+    names = (title_of(result) + f" ({number})" * (number > 1) for number in count(1))
     layout.setName(next(name for name in names if manager.layoutByName(name) is None))
 
     picture = _placed(layout, QgsLayoutItemMap(layout), 10, 27, 200, 167)
@@ -43,9 +43,9 @@ def add_layout(canvas: Any, layer: Any, outcome: Outcome, listing: Listing) -> A
     picture.setCrs(crs)
     picture.setExtent(_covering(view, 200 / 167))
     picture.setFrameEnabled(True)
-    _label(layout, title_of(outcome), 18, 10, 8, 277, 10)
-    _label(layout, dates_of(outcome), 10, 10, 18, 277, 6)
-    _label(layout, credit_line(outcome), 8, 10, 196, 277, 9)
+    _label(layout, title_of(result), 18, 10, 8, 277, 10)
+    _label(layout, dates_of(result), 10, 10, 18, 277, 6)
+    _label(layout, credit_line(result), 8, 10, 196, 277, 9)
     _legend(layout, picture, layer)
     entries = (f"{item.rank}.  {item.cautious_name}: {item.figure}" for item in listing.items)
     heading = f"{listing.title} ({listing.unit})" if listing.items else listing.note
@@ -59,7 +59,7 @@ def add_layout(canvas: Any, layer: Any, outcome: Outcome, listing: Listing) -> A
     bar.setStyle("Line Ticks Up")
     units = QgsUnitTypes.DistanceUnit
     bar.applyDefaultSize(
-        units.DistanceMiles if outcome.settings.units == "us" else units.DistanceKilometers
+        units.DistanceMiles if result.settings.units == "us" else units.DistanceKilometers
     )
     arrow = _placed(layout, QgsLayoutItemPicture(layout), 199, 30, 8, 10)
     arrow.setPicturePath(":/images/north_arrows/layout_default_north_arrow.svg")

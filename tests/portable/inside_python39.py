@@ -105,7 +105,7 @@ runs.update({name: (steps["analyze"], {"file": f"{name}.csv"}) for name in ("tra
 for name, (step, options) in runs.items():
     outcome = analysed(step, **options)
     save(outcome, output / f"{name}.gpkg")
-    loaded = engine.results.saved_as_tables.read_outcome(
+    loaded = engine.results.saved_as_tables.read_tables(
         output / f"{name}.gpkg", lambda *_, lines=outcome.links.lines: lines
     )
     data = engine.display.map_data.map_data(loaded, settings.MapOptions(), settings.Thresholds())

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.arrays import Array, Floats
-from ...base.wording import duration
+from ...base.number_text import duration
 from ...core.knots import GRID, ON_GRID
 from ...core.summaries import CHARTED
 from ..drawing import INK, box
-from ..words import period_title
+from ..sentences import period_title
 from .description import (
     BAD_COLOUR,
     BAND_COLOUR,
@@ -24,7 +24,7 @@ from .description import (
     free_flow_line,
     time_axis,
 )
-from .subject import Subject
+from .subject import ChartSubject
 
 _BEFORE_COLOUR = "#9aa1a8"
 _PERCENTS = Axis(
@@ -32,7 +32,7 @@ _PERCENTS = Axis(
 )
 
 
-def curve_chart(subject: Subject, periods: Sequence[int]) -> Chart:
+def curve_chart(subject: ChartSubject, periods: Sequence[int]) -> Chart:
     """Describe one panel for each period, all on one scale."""
     drawn = [_period(subject, period) for period in periods]
     y = time_axis(max(top for *_, top in drawn))
@@ -41,24 +41,24 @@ def curve_chart(subject: Subject, periods: Sequence[int]) -> Chart:
     )
 
 
-def _period(subject: Subject, period: int) -> tuple[str, str, list[Series], float]:
+def _period(subject: ChartSubject, period: int) -> tuple[str, str, list[Series], float]:
     """Return a panel's title, note and series, and the longest time that it must show."""
-    outcome, alone = subject.outcome, len(subject.links) == 1
-    rows = np.array(subject.links) * len(outcome.periods) + period
-    status, title = outcome.columns["status"][rows[0]], period_title(outcome.periods[period])
+    result, alone = subject.result, len(subject.links) == 1
+    rows = np.array(subject.links) * len(result.periods) + period
+    status, title = result.columns["status"][rows[0]], period_title(result.periods[period])
     if alone:
         odd = "" if status == "ok" else f", {status.replace('_', ' ')}"
-        title += f" (n = {outcome.columns['n'][rows[0]]:,}{odd})"
+        title += f" (n = {result.columns['n'][rows[0]]:,}{odd})"
     names = ("mean", "p95", "p95_low", "p95_high")
     mean, p95, low, high = (float(subject.column(name)[period]) for name in names)
     if np.isnan(p95):
         return title, "No estimate", [], 0
 
     def summed(table: Array, columns: Array | slice) -> Floats:
-        curves = outcome.curve_of_row[rows]
+        curves = result.curve_of_row[rows]
         return subject.total(np.where(curves[:, None] < 0, np.nan, table[curves][:, columns]))
 
-    times, sample = summed(outcome.curves.values, ON_GRID), summed(outcome.charted, slice(None))
+    times, sample = summed(result.curves.values, ON_GRID), summed(result.charted, slice(None))
     top = p95
     series = [
         Series("area", "Buffer time, from the mean", BAND_COLOUR, [box(0, mean, 100, p95)]),
@@ -66,8 +66,8 @@ def _period(subject: Subject, period: int) -> tuple[str, str, list[Series], floa
         Series("line", "Curve", USUAL_COLOUR, [np.column_stack((100 * GRID, times))]),
     ]
     if (
-        outcome.analysis == "compare"
-        and np.isfinite(old := subject.total(outcome.points_before(rows))).all()
+        result.analysis == "compare"
+        and np.isfinite(old := subject.total(result.points_before(rows))).all()
     ):
         series[-1] = replace(series[-1], label="After")
         series.append(

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...base.arrays import Floats
-from ...base.wording import METRES_A_MILE
+from ...base.number_text import METRES_A_MILE
 from ...errors import InputError
 from ...results.profiles import BAD_DAY, USUAL, Scan
 from ...samples.by_slot import DAYS, HALF_HOURS
@@ -25,16 +25,16 @@ from .description import (
     free_flow_line,
     round_step,
 )
-from .subject import Subject
+from .subject import ChartSubject
 
 _DAY = Axis("", 0, 24, [(hour, f"{hour:02}:00") for hour in range(0, 25, 6)])
 #: The first class is paler than on maps, so that a queue stands out of a filled panel.
 FLOWING_COLOUR = "#dcebf3"
 
 
-def profile_chart(subject: Subject) -> Chart:
+def profile_chart(subject: ChartSubject) -> Chart:
     """Describe the band from P50 to P95 through weekdays and weekends."""
-    times = subject.total(subject.outcome.day_profiles().grid(subject.links))
+    times = subject.total(subject.result.day_profiles().grid(subject.links))
     y, hours = subject.axis(times), np.arange(HALF_HOURS) / 2 + 0.25
     panels = [
         Panel(
@@ -50,9 +50,9 @@ def profile_chart(subject: Subject) -> Chart:
     return subject.chart(panels)
 
 
-def trend_chart(subject: Subject) -> Chart:
+def trend_chart(subject: ChartSubject) -> Chart:
     """Describe P50 and P95 from month to month, or week to week."""
-    periods = subject.outcome.periods
+    periods = subject.result.periods
     dated = [index for index, period in enumerate(periods) if period.dates]
     if not dated:
         raise InputError(
@@ -95,7 +95,7 @@ def _band(x: Floats, usual: Floats, bad: Floats, margin: float) -> list[Series]:
     ]
 
 
-def scan_chart(subject: Subject, units: str | None) -> Chart:
+def scan_chart(subject: ChartSubject, units: str | None) -> Chart:
     """Describe the slowdown along a road through the day, on which a queue is a wedge."""
     scan, stretch = subject.scan(), subject.stretch
     weekend = bool(stretch and "weekend" in (stretch.queue_days or stretch.period))

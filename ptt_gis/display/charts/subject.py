@@ -9,19 +9,19 @@ import numpy as np
 from ...analyses.bottlenecks import Stretch
 from ...analyses.queues import cells_of
 from ...base.arrays import Array, Floats
-from ...base.wording import duration
-from ...results.outcome import Outcome
+from ...base.number_text import duration
 from ...results.profiles import BAD_DAY, USUAL, Scan, added_up, clock
+from ...results.result_data import ResultData
 from ...samples.by_slot import HALF_HOURS
-from ..words import doubt_note, link_title
+from ..sentences import doubt_note, link_title
 from .description import Axis, Chart, Panel, time_axis
 
 
 @dataclass(frozen=True)
-class Subject:
+class ChartSubject:
     """Some links, whose times are added up."""
 
-    outcome: Outcome
+    result: ResultData
     title: str
     links: list[int]
     stretch: Stretch | None = None
@@ -29,21 +29,21 @@ class Subject:
     is_network: bool = False
 
     @classmethod
-    def link(cls, outcome: Outcome, link: int) -> Subject:
+    def link(cls, result: ResultData, link: int) -> ChartSubject:
         """Return a link or a route."""
-        is_route = outcome.analysis == "routes"
-        title = outcome.links.names[link] if is_route else f"Link {link_title(outcome, link)}"
-        return cls(outcome, title, [link])
+        is_route = result.analysis == "routes"
+        title = result.links.names[link] if is_route else f"Link {link_title(result, link)}"
+        return cls(result, title, [link])
 
     @classmethod
-    def bottleneck(cls, outcome: Outcome, stretch: Stretch) -> Subject:
+    def bottleneck(cls, result: ResultData, stretch: Stretch) -> ChartSubject:
         """Return a stretch."""
-        return cls(outcome, f"Bottleneck {stretch.rank}: {stretch.name}", stretch.members, stretch)
+        return cls(result, f"Bottleneck {stretch.rank}: {stretch.name}", stretch.members, stretch)
 
     @property
     def free_flow(self) -> float:
         """The time on an empty road; NaN if it is not known."""
-        return float(np.nansum(self.outcome.grid("free_flow")[self.links, 0])) or np.nan
+        return float(np.nansum(self.result.grid("free_flow")[self.links, 0])) or np.nan
 
     def axis(self, times: Floats) -> Axis:
         """Return an axis that holds some of its times."""
@@ -54,11 +54,11 @@ class Subject:
         """Add up an array that has the links as its first axis."""
         if len(self.links) == 1:
             return np.asarray(times[0], dtype=float)
-        return added_up(times, self.outcome.grid("free_flow")[self.links, 0])
+        return added_up(times, self.result.grid("free_flow")[self.links, 0])
 
     def column(self, name: str) -> Floats:
         """Return the sum of a column of seconds, for each period."""
-        return self.total(self.outcome.grid(name)[self.links])
+        return self.total(self.result.grid(name)[self.links])
 
     def interval(self, period: int) -> str:
         """Write the 90% interval of P95; a dash if it is not known."""
@@ -67,11 +67,11 @@ class Subject:
 
     def peak(self, period: int) -> tuple[str, float, float] | None:
         """Return when a queue's worst half hour in a period starts, and its P50 and P95."""
-        outcome, days = self.outcome, self.stretch and self.stretch.queue_days
-        if not (outcome.profiles and days):
+        result, days = self.result, self.stretch and self.stretch.queue_days
+        if not (result.profiles and days):
             return None
-        times = np.nan_to_num(self.total(outcome.profiles.grid(self.links)))
-        times *= cells_of(outcome.periods[period])[:, None]
+        times = np.nan_to_num(self.total(result.profiles.grid(self.links)))
+        times *= cells_of(result.periods[period])[:, None]
         cell = int(times[:, BAD_DAY if str(days).startswith("bad") else USUAL].argmax())
         # Half hours that are all quicker than their period were too thin to meet its bad days.
         if times[cell, BAD_DAY] < 0.95 * self.column("p95")[period]:
@@ -80,14 +80,14 @@ class Subject:
 
     def scan(self) -> Scan:
         """Return the links along it."""
-        outcome = self.outcome
-        route = outcome.scans.get(outcome.links.ids[self.links[0]])
-        return route or outcome.scan(outcome.links, self.links)
+        result = self.result
+        route = result.scans.get(result.links.ids[self.links[0]])
+        return route or result.scan(result.links, self.links)
 
     def chart(self, panels: list[Panel], *, summed: bool = True) -> Chart:
         """Give panels their title, and the notes that belong beside them."""
-        notes, alone = list(self.outcome.captions), len(self.links) == 1
+        notes, alone = list(self.result.captions), len(self.links) == 1
         if summed and not alone:
             notes.append("The links' times are added up; one trip seldom meets the worst of all.")
-        doubt = doubt_note(self.outcome, self.links[0]) if alone else ""
+        doubt = doubt_note(self.result, self.links[0]) if alone else ""
         return Chart(self.title, panels, notes, doubt)

@@ -11,16 +11,16 @@ import numpy as np
 
 from ... import __version__
 from ...base.arrays import median_of
-from ...base.wording import length
+from ...base.number_text import length
 from ...core.quality import DOUBTS
 from ...errors import counted
 from ...placeholders import without_options
-from ...results.outcome import Outcome
+from ...results.result_data import ResultData
 from ...settings import ExcessiveDelay
 from ...settings.declare import MAP, RESOURCES
-from ..words import dates_of, filters_of, period_title, sensors_to_check
+from ..sentences import dates_of, filters_of, period_title, sensors_to_check
+from .content import ReportContent
 from .markup import Html, facts, table, tag
-from .parts import Story
 
 _CITATION = "Chen, Xu and Li, arXiv:2503.04062"
 _CURVES = (
@@ -46,41 +46,41 @@ _OWN = {
 }
 
 
-def appendix(story: Story) -> Html:
+def appendix(content: ReportContent) -> Html:
     """Return them as one section."""
-    outcome, report = story.outcome, story.outcome.report.filled_in(without_options)
-    title, rows, _ = sensors_to_check(outcome, 10)
+    result, report = content.result, content.result.report.filled_in(without_options)
+    title, rows, _ = sensors_to_check(result, 10)
     header, *sensors = rows or [()]
-    method = outcome.settings.method
+    method = result.settings.method
     estimate = _METHODS.get(method, f"Curves are fitted by the method {method}, from {_CITATION}. ")
     return tag(
         "section",
         tag("h2", "The data"),
-        facts(_coverage(outcome), "wide"),
-        _periods(outcome),
+        facts(_coverage(result), "wide"),
+        _periods(result),
         *(tag("p.warning", text) for text in report.warnings),
         tag("div.kept", tag("h3", title * bool(sensors)), table(header, sensors, 2)),
         *(tag("p.note", f"{d.capitalize()}: {DOUBTS[d]}") for d in sorted({s[1] for s in sensors})),
         tag(
             "div.kept",
             tag("h2", "Filters and settings"),
-            facts(_settings(outcome), "wide"),
+            facts(_settings(result), "wide"),
         ),
         tag("p.note", " ".join(report.assumptions)),
         tag(
             "div.kept",
             tag("h2", "The method"),
-            tag("p", _CURVES, estimate, _OWN[outcome.analysis].format(**vars(story.thresholds))),
-            tag("p.note", f"Made with ptt-gis {__version__}. {outcome.settings.credit or ''}"),
+            tag("p", _CURVES, estimate, _OWN[result.analysis].format(**vars(content.thresholds))),
+            tag("p.note", f"Made with ptt-gis {__version__}. {result.settings.credit or ''}"),
         ),
     )
 
 
-def _coverage(outcome: Outcome) -> Iterator[tuple[str, str]]:
-    report, settings, links = outcome.report, outcome.settings, outcome.links
+def _coverage(result: ResultData) -> Iterator[tuple[str, str]]:
+    report, settings, links = result.report, result.settings, result.links
     size = length(float(np.nansum(links.metres)), settings.units)
-    noun = "route" if outcome.analysis == "routes" else "link"
-    yield "Dates", dates_of(outcome)
+    noun = "route" if result.analysis == "routes" else "link"
+    yield "Dates", dates_of(result)
     yield "Clock", settings.timezone or settings.source_timezone or ""
     yield "Used", f"{report.rows_used:,} of {counted(report.rows_read, 'row')}"
     yield "Left out", report.drop_reasons()
@@ -95,10 +95,10 @@ def _coverage(outcome: Outcome) -> Iterator[tuple[str, str]]:
     )
 
 
-def _periods(outcome: Outcome) -> Html:
-    n, p95, low, high = (outcome.grid(name) for name in ("n", "p95", "p95_low", "p95_high"))
+def _periods(result: ResultData) -> Html:
+    n, p95, low, high = (result.grid(name) for name in ("n", "p95", "p95_low", "p95_high"))
     rows = []
-    for index, period in enumerate(outcome.periods):
+    for index, period in enumerate(result.periods):
         measured = np.isfinite(p95[:, index])
         width = median_of(((high - low) / p95 / 2)[:, index])
         typical = f"{np.median(n[measured, index]):,.0f}" if measured.any() else "–"
@@ -109,8 +109,8 @@ def _periods(outcome: Outcome) -> Html:
     )
 
 
-def _settings(outcome: Outcome) -> Iterator[tuple[str, str]]:
-    settings, own = outcome.settings, outcome.details.get("options", {})
+def _settings(result: ResultData) -> Iterator[tuple[str, str]]:
+    settings, own = result.settings, result.details.get("options", {})
     yield "Filters", filters_of(settings) or "none"
     told = ("where", "dates", "exclude_dates", "drop_duplicates", "periods")
     always = ("screen", "method", *["reliability_ratio"] * bool(settings.value_of_time))

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...base.arrays import Array
-from ...base.wording import amount, durations, length
+from ...base.number_text import amount, durations, length
 from ...errors import counted
-from ...results.findings import SIDES
+from ...results.analysis_types import SIDES
 from ..charts.curves import curve_chart
-from ..highlights import Highlight
+from ..ranked_lists import ListEntry
+from .content import ReportContent
 from .markup import Html, chart, facts, rank, table
-from .parts import Story
 
 _CAUTION = (
     "A change counts only if it is larger than the differences between days. The data shows that "
@@ -21,28 +21,28 @@ _CAUTION = (
 )
 
 
-def pages(story: Story) -> Iterator[Html]:
+def pages(content: ReportContent) -> Iterator[Html]:
     """Yield the first page, and one for each of the largest changes."""
     largest = (
-        f"The largest change is on {item.name}, {story.during(item.period)}. {item.sentence}"
-        for item in story.listed[:1]
+        f"The largest change is on {item.name}, {content.during(item.period)}. {item.sentence}"
+        for item in content.listed[:1]
     )
     rows = [
-        (rank(item.rank), item.name, item.about, *_sides(story, item, "p95"), item.figure)
-        for item in story.listed
+        (rank(item.rank), item.name, item.about, *_sides(content, item, "p95"), item.figure)
+        for item in content.listed
     ]
     listed = table(("", "Stretch", "Verdict", "P95 before", "P95 after", "Change"), rows, 3)
-    findings = _counts(story), *largest, _totals(story), _CAUTION
-    yield story.first_page(findings, listed)
-    yield from (_page(story, item) for item in story.detailed)
+    findings = _counts(content), *largest, _totals(content), _CAUTION
+    yield content.first_page(findings, listed)
+    yield from (_page(content, item) for item in content.detailed)
 
 
-def _grid(story: Story, name: str) -> Array:
-    return story.outcome.findings[name].reshape(len(story.outcome.links), -1)
+def _grid(content: ReportContent, name: str) -> Array:
+    return content.result.own_columns[name].reshape(len(content.result.links), -1)
 
 
-def _counts(story: Story) -> str:
-    verdicts = _grid(story, "verdict")[~story.outcome.doubted]
+def _counts(content: ReportContent) -> str:
+    verdicts = _grid(content, "verdict")[~content.result.doubted]
     better, worse, tested = (
         int(np.isin(verdicts, words).any(axis=1).sum())
         for words in (["better"], ["worse"], ["better", "worse", "no clear change"])
@@ -57,8 +57,8 @@ def _counts(story: Story) -> str:
     )
 
 
-def _totals(story: Story) -> str:
-    summary, currency = story.outcome.summary, story.outcome.settings.currency
+def _totals(content: ReportContent) -> str:
+    summary, currency = content.result.summary, content.result.settings.currency
     hours, cost = summary.get("delay_hours_change"), summary.get("delay_cost_change")
     if hours is None:
         return ""
@@ -70,30 +70,30 @@ def _totals(story: Story) -> str:
     )
 
 
-def _sums(story: Story, item: Highlight, name: str) -> list[float]:
-    sides = [_grid(story, f"{name}_{side}")[item.members, item.period] for side in SIDES]
+def _sums(content: ReportContent, item: ListEntry, name: str) -> list[float]:
+    sides = [_grid(content, f"{name}_{side}")[item.members, item.period] for side in SIDES]
     known = np.isfinite(sides[0] + sides[1])
     return [float(side[known].sum()) if known.any() else np.nan for side in sides]
 
 
-def _sides(story: Story, item: Highlight, name: str) -> list[str]:
-    return durations(*_sums(story, item, name))
+def _sides(content: ReportContent, item: ListEntry, name: str) -> list[str]:
+    return durations(*_sums(content, item, name))
 
 
-def _page(story: Story, item: Highlight) -> Html:
-    outcome, settings = story.outcome, story.outcome.settings
-    days = [int(_grid(story, f"days_{side}")[item.members, item.period].max()) for side in SIDES]
-    before, after = _sums(story, item, "delay_hours")
+def _page(content: ReportContent, item: ListEntry) -> Html:
+    result, settings = content.result, content.result.settings
+    days = [int(_grid(content, f"days_{side}")[item.members, item.period].max()) for side in SIDES]
+    before, after = _sums(content, item, "delay_hours")
     figures = [
-        ("Period", story.heading_of(item.period)),
-        ("Length", length(outcome.links.metres[item.members].sum(), settings.units)),
-        ("Usual time", " → ".join(_sides(story, item, "p50"))),
-        ("Time to allow (P95)", " → ".join(_sides(story, item, "p95"))),
+        ("Period", content.heading_of(item.period)),
+        ("Length", length(result.links.metres[item.members].sum(), settings.units)),
+        ("Usual time", " → ".join(_sides(content, item, "p50"))),
+        ("Time to allow (P95)", " → ".join(_sides(content, item, "p95"))),
         ("Delay", f"{amount('delay_hours', after - before, None, signed=True)} a year"),
         ("Days with readings", f"{days[0]} before, {days[1]} after"),
     ]
-    curves = curve_chart(story.subject(item), range(len(outcome.periods))[:6])
+    curves = curve_chart(content.subject(item), range(len(result.periods))[:6])
     drawn = chart(
         "The spread of times before and after, added up over its links", curves, height=185
     )
-    return story.page(item, item.sentence, facts(figures), drawn)
+    return content.page(item, item.sentence, facts(figures), drawn)

@@ -4,29 +4,29 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ...results.outcome import Outcome
+from ...results.result_data import ResultData
 from ...settings import ReportOptions, Thresholds
-from ..highlights import Highlighter
-from ..words import title_of
+from ..ranked_lists import ListMaker
+from ..sentences import title_of
 from . import compare, pm3, reliability, routes
 from .appendix import appendix
+from .content import LISTED, ReportContent
 from .markup import tag
-from .parts import LISTED, Story
 
 _PAGES = {"reliability": reliability.pages, "routes": routes.pages}
 _PAGES |= {"compare": compare.pages, "pm3": pm3.pages}
 
 
-def report_html(outcome: Outcome, options: ReportOptions, thresholds: Thresholds) -> str:
+def report_html(result: ResultData, options: ReportOptions, thresholds: Thresholds) -> str:
     """Return the whole report."""
-    outcome = outcome.retitled(title=options.title, credit=options.credit, units=options.units)
-    listing = Highlighter(outcome, thresholds).listing(None, max(options.top, LISTED))
-    story = Story(outcome, listing, options.top, thresholds)
-    pages = "\n".join((*_PAGES[outcome.analysis](story), appendix(story)))
+    result = result.with_settings(title=options.title, credit=options.credit, units=options.units)
+    listing = ListMaker(result, thresholds).listing(None, max(options.top, LISTED))
+    content = ReportContent(result, listing, options.top, thresholds)
+    pages = "\n".join((*_PAGES[result.analysis](content), appendix(content)))
     style = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f'{tag("title", title_of(outcome))}\n<link rel="icon" href="data:,">\n'
+        f'{tag("title", title_of(result))}\n<link rel="icon" href="data:,">\n'
         f"<style>\n{style}</style>\n</head>\n<body>\n{pages}\n</body>\n</html>\n"
     )

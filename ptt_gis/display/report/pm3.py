@@ -7,54 +7,56 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...base.wording import duration, length
+from ...base.number_text import duration, length
 from ...errors import counted
 from ...placeholders import without_options
-from ..highlights import Highlight
-from ..words import doubt_note, period_title
+from ..ranked_lists import ListEntry
+from ..sentences import doubt_note, period_title
+from .content import ReportContent
 from .markup import Html, rank, table, tag
-from .parts import Story
 
 
-def pages(story: Story) -> Iterator[Html]:
+def pages(content: ReportContent) -> Iterator[Html]:
     """Yield the first page, and one for each of the worst segments."""
-    outcome = story.outcome
+    result = content.result
     rows = [
         (
             rank(item.rank),
             item.name,
-            outcome.links.ids[item.members[0]],
-            period_title(outcome.periods[item.period]),
-            length(outcome.links.metres[item.members[0]], outcome.settings.units),
+            result.links.ids[item.members[0]],
+            period_title(result.periods[item.period]),
+            length(result.links.metres[item.members[0]], result.settings.units),
             item.figure,
-            _figure(_of(story, item, "max_tttr")[0]),
-            _figure(_of(story, item, "phed")[0]),
+            _figure(_of(content, item, "max_tttr")[0]),
+            _figure(_of(content, item, "phed")[0]),
         )
-        for item in story.listed
+        for item in content.listed
     ]
     header = "", "Failing segment", "Id", "Worst period", "Length", "LOTTR", "TTTR", "PHED"
-    yield story.first_page(_findings(story), table(header, rows, 4))
-    yield from (_page(story, item) for item in story.detailed)
+    yield content.first_page(_findings(content), table(header, rows, 4))
+    yield from (_page(content, item) for item in content.detailed)
 
 
-def _of(story: Story, item: Highlight, name: str) -> list[float]:
-    return list(story.outcome.findings[name].reshape(len(story.outcome.links), -1)[item.members[0]])
+def _of(content: ReportContent, item: ListEntry, name: str) -> list[float]:
+    return list(
+        content.result.own_columns[name].reshape(len(content.result.links), -1)[item.members[0]]
+    )
 
 
 def _figure(value: float) -> str:
     return f"{value:,.2f}" if math.isfinite(value) else "–"
 
 
-def _findings(story: Story) -> Iterator[str]:
-    outcome, summary = story.outcome, story.outcome.summary
+def _findings(content: ReportContent) -> Iterator[str]:
+    result, summary = content.result, content.result.summary
     systems = ("interstate_reliable", "the Interstate"), ("other_reliable", "other roads")
     if shares := [f"{summary[k]:.1%} on {name}" for k, name in systems if summary[k] is not None]:
         yield f"The share of person-miles that are reliable is {' and '.join(shares)}."
-    reliable = outcome.findings["reliable"][:: len(outcome.periods)]
+    reliable = result.own_columns["reliable"][:: len(result.periods)]
     failing, judged = int((reliable == 0).sum()), int(np.isfinite(reliable).sum())
     worst = (
-        f" The first listed is {i.name}, at {i.figure} {story.during(i.period)}."
-        for i in story.listed
+        f" The first listed is {i.name}, at {i.figure} {content.during(i.period)}."
+        for i in content.listed
     )
     yield (
         f"Of {counted(judged, 'segment')} with readings, {failing or 'none'} "
@@ -62,18 +64,18 @@ def _findings(story: Story) -> Iterator[str]:
     )
     if summary["tttr_index"] is not None:
         stand_in = ", from all vehicles, as no truck readings were given"
-        stand_in *= not outcome.details.get("has_trucks", True)
+        stand_in *= not result.details.get("has_trucks", True)
         yield f"The Interstate's truck index (TTTR) is {summary['tttr_index']:.2f}{stand_in}."
-    for heading, text in outcome.lines:
+    for heading, text in result.lines:
         if heading == "PHED":
             yield without_options(f"Excessive delay is {text}.")
-    for text in map(without_options, outcome.report.warnings):
+    for text in map(without_options, result.report.warnings):
         if "too low" in text or ("the rule" in text and "year" in text):
             yield text
 
 
-def _page(story: Story, item: Highlight) -> Html:
-    n, p50, p80, lottr, tttr = (_of(story, item, c) for c in ("n", "p50", "p80", "lottr", "tttr"))
+def _page(content: ReportContent, item: ListEntry) -> Html:
+    n, p50, p80, lottr, tttr = (_of(content, item, c) for c in ("n", "p50", "p80", "lottr", "tttr"))
     rows = [
         (
             period_title(p),
@@ -83,15 +85,16 @@ def _page(story: Story, item: Highlight) -> Html:
             _figure(lottr[i]),
             _figure(tttr[i]),
         )
-        for i, p in enumerate(story.outcome.periods)
+        for i, p in enumerate(content.result.periods)
     ]
     lead = (
-        f"Segment {story.outcome.links.ids[item.members[0]]} has a LOTTR of {item.figure} "
-        f"{story.during(item.period)}: one interval in five takes {duration(p80[item.period])} or "
+        f"Segment {content.result.links.ids[item.members[0]]} has a LOTTR of {item.figure} "
+        f"{content.during(item.period)}: one interval in five takes {duration(p80[item.period])} "
+        "or "
         f"more, against the usual {duration(p50[item.period])}."
     )
     figures = table(("Period", "Intervals", "P50", "P80", "LOTTR", "TTTR"), rows, 1)
-    warning = tag("p.warning", doubt_note(story.outcome, item.members[0]))
+    warning = tag("p.warning", doubt_note(content.result, item.members[0]))
     note = "The charts are of the 15-minute means of all vehicles."
-    charts = *story.through_the_day(item), story.curve(item, note)
-    return story.page(item, lead, figures, warning, *charts)
+    charts = *content.through_the_day(item), content.curve(item, note)
+    return content.page(item, lead, figures, warning, *charts)

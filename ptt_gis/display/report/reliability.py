@@ -10,15 +10,15 @@ import numpy as np
 
 from ...analyses.bottlenecks import Stretch
 from ...analyses.queues import BOTH, SLOW, UNPREDICTABLE
-from ...base.wording import amount, duration, durations, length, speed
+from ...base.number_text import amount, duration, durations, length, speed
 from ...errors import counted
 from ...results.profiles import clock
 from ...samples.by_slot import HALF_HOURS
-from ...samples.periods import telling_periods
-from ..highlights import Highlight
-from ..words import allowance, least_reliable, period_title, queue_times
+from ...samples.periods import partial_week_periods
+from ..ranked_lists import ListEntry
+from ..sentences import allowance, least_reliable, period_title, queue_times
+from .content import ReportContent, trust
 from .markup import Html, facts, rank, table, tag
-from .parts import Story, trust
 
 _KINDS = {
     SLOW: "Its usual delay is larger than the difference between days.",
@@ -27,51 +27,51 @@ _KINDS = {
 }
 
 
-def pages(story: Story) -> Iterator[Html]:
+def pages(content: ReportContent) -> Iterator[Html]:
     """Yield the first page, and one for each of the worst bottlenecks."""
-    extent = _extent(story)
-    first = story.listed[:1]
-    worst = f"The worst bottleneck is {first[0].name}. {_lead(story, first[0])}" if first else ""
+    extent = _extent(content)
+    first = content.listed[:1]
+    worst = f"The worst bottleneck is {first[0].name}. {_lead(content, first[0])}" if first else ""
     if first and first[0].stretch and first[0].stretch.warning:
         worst += f" {first[0].stretch.warning}"
     none = "No stretch of road counts as a bottleneck." if extent else ""
-    third = _totals(story) or _pattern(story)
-    findings = worst or none, extent, third, trust(story.outcome, "those are not ranked")
-    yield story.first_page(findings, _table(story))
-    for item in story.detailed:
+    third = _totals(content) or _pattern(content)
+    findings = worst or none, extent, third, trust(content.result, "those are not ranked")
+    yield content.first_page(findings, _table(content))
+    for item in content.detailed:
         if item.stretch:
-            yield _page(story, item, item.stretch)
+            yield _page(content, item, item.stretch)
 
 
-def _extent(story: Story) -> str:
+def _extent(content: ReportContent) -> str:
     """Say how much of the network is unreliable in its worst period."""
-    outcome, limit = story.outcome, story.thresholds.threshold
-    index = np.where(outcome.doubted[:, None], np.nan, outcome.grid("planning_time_index"))
-    has_lengths = bool((outcome.links.metres > 0).any())
-    weights = np.nan_to_num(outcome.links.metres) if has_lengths else np.ones(len(index))
+    result, limit = content.result, content.thresholds.threshold
+    index = np.where(result.doubted[:, None], np.nan, result.grid("planning_time_index"))
+    has_lengths = bool((result.links.metres > 0).any())
+    weights = np.nan_to_num(result.links.metres) if has_lengths else np.ones(len(index))
     bad, measured = weights @ (index >= limit), weights @ np.isfinite(index)
     # A period in which few links could be measured does not speak for the network.
-    periods = [i for i in telling_periods(outcome.periods) if 2 * measured[i] >= measured.max()]
+    periods = [i for i in partial_week_periods(result.periods) if 2 * measured[i] >= measured.max()]
     period = max(periods or [int(measured.argmax())], key=lambda i: (bad[i], measured[i]))
     if not measured[period]:
         return ""
     size = (
-        length(bad[period], outcome.settings.units) if has_lengths else counted(bad[period], "link")
+        length(bad[period], result.settings.units) if has_lengths else counted(bad[period], "link")
     )
     share, factor = bad[period] / measured[period], "twice" if limit == 2 else f"{limit:g} times"
     if not share:
         return f"On every measured link, 19 trips in 20 take under {factor} the empty-road time."
     most = ", more than at any other time," * (len(periods) > 1)
     percent = f"{share:.0%}" if share >= 0.01 else "under 1%"
-    when = story.during(period)
+    when = content.during(period)
     return (
         f"{when[0].upper()}{when[1:]}{most} {percent} of the measured network, or {size}, needs "
         f"at least {factor} its empty-road time for a trip to be on time 19 days in 20."
     )
 
 
-def _totals(story: Story) -> str:
-    summary, settings = story.outcome.summary, story.outcome.settings
+def _totals(content: ReportContent) -> str:
+    summary, settings = content.result.summary, content.result.settings
     if summary.get("delay_hours") is None:
         return ""
     hours, delay, spread = (
@@ -86,27 +86,27 @@ def _totals(story: Story) -> str:
     return f"{text} That is worth {delay}, and unreliability {spread} more." if delay else text
 
 
-def _pattern(story: Story) -> str:
-    if len(story.listed) < 3 or len(telling_periods(story.outcome.periods)) < 2:
+def _pattern(content: ReportContent) -> str:
+    if len(content.listed) < 3 or len(partial_week_periods(content.result.periods)) < 2:
         return ""
-    period, count = Counter(item.period for item in story.listed).most_common(1)[0]
-    daily = sum(bool(i.stretch and i.stretch.queue_days == "weekdays") for i in story.listed)
+    period, count = Counter(item.period for item in content.listed).most_common(1)[0]
+    daily = sum(bool(i.stretch and i.stretch.queue_days == "weekdays") for i in content.listed)
     return (
-        f"Of the {len(story.listed)} worst bottlenecks, {count} {'is' if count == 1 else 'are'} "
-        f"at {'its' if count == 1 else 'their'} worst {story.during(period)}"
-        + f", and {'all' if daily == len(story.listed) else daily} queue on an ordinary weekday"
+        f"Of the {len(content.listed)} worst bottlenecks, {count} {'is' if count == 1 else 'are'} "
+        f"at {'its' if count == 1 else 'their'} worst {content.during(period)}"
+        + f", and {'all' if daily == len(content.listed) else daily} queue on an ordinary weekday"
         * (daily > 1)
         + "."
     )
 
 
-def _lead(story: Story, item: Highlight) -> str:
-    subject, stretch, text = story.subject(item), item.stretch, ""
-    when = story.during(item.period)
+def _lead(content: ReportContent, item: ListEntry) -> str:
+    subject, stretch, text = content.subject(item), item.stretch, ""
+    when = content.during(item.period)
     usual, bad = (subject.column(name)[item.period] for name in ("p50", "p95"))
     if stretch and stretch.queue_start:
         text = f"On {stretch.queue_days} it queues from about {stretch.queue_start} to "
-        text += f"{stretch.queue_end}{_fineness(story, stretch)}. "
+        text += f"{stretch.queue_end}{_fineness(content, stretch)}. "
     if peak := subject.peak(item.period):
         when, usual, bad = f"at {peak[0]}", *peak[1:]
     usually, empty, _ = durations(usual, subject.free_flow, bad)
@@ -117,9 +117,9 @@ def _lead(story: Story, item: Highlight) -> str:
     )
 
 
-def _fineness(story: Story, stretch: Stretch) -> str:
+def _fineness(content: ReportContent, stretch: Stretch) -> str:
     """Say how coarse a queue's times are, where half hours had to be merged."""
-    if not (profiles := story.outcome.profiles):
+    if not (profiles := content.result.profiles):
         return ""
     first = HALF_HOURS * ("weekend" in str(stretch.queue_days))
     start = [clock(each) for each in range(HALF_HOURS)].index(str(stretch.queue_start))
@@ -129,10 +129,10 @@ def _fineness(story: Story, stretch: Stretch) -> str:
     return f" (the readings tell that only to within {hours:.2g} h)" * (hours >= 1)
 
 
-def _table(story: Story) -> Html:
-    outcome, listing = story.outcome, story.listing
-    if not story.listed:
-        header, *links = least_reliable(outcome, story.thresholds) or [()]
+def _table(content: ReportContent) -> Html:
+    result, listing = content.result, content.listing
+    if not content.listed:
+        header, *links = least_reliable(result, content.thresholds) or [()]
         return tag(
             "div", tag("h3", "The least reliable links" * bool(links)), table(header, links, 2)
         )
@@ -140,14 +140,14 @@ def _table(story: Story) -> Html:
         (
             rank(item.rank),
             item.cautious_name,
-            period_title(outcome.periods[item.period]),
+            period_title(result.periods[item.period]),
             queue_times(item.stretch).replace("weekdays", "days").removeprefix("days "),
-            length(item.stretch.length_m, outcome.settings.units),
-            duration(story.subject(item).column("p50")[item.period]),
-            allowance(story.subject(item).column("p95")[item.period]),
+            length(item.stretch.length_m, result.settings.units),
+            duration(content.subject(item).column("p50")[item.period]),
+            allowance(content.subject(item).column("p95")[item.period]),
             item.figure,
         )
-        for item in story.listed
+        for item in content.listed
         if item.stretch
     ]
     note = (
@@ -160,8 +160,8 @@ def _table(story: Story) -> Html:
     return tag("div", table(header, rows, 4), tag("p.note", note))
 
 
-def _page(story: Story, item: Highlight, stretch: Stretch) -> Html:
-    subject, settings = story.subject(item), story.outcome.settings
+def _page(content: ReportContent, item: ListEntry, stretch: Stretch) -> Html:
+    subject, settings = content.subject(item), content.result.settings
     usual, hours = subject.column("p50")[item.period], stretch.congested_hours
     pace = speed(stretch.length_m / usual, settings.units)
     costs = {
@@ -170,7 +170,7 @@ def _page(story: Story, item: Highlight, stretch: Stretch) -> Html:
         "unreliability_cost": "Unreliability",
     }
     figures = [
-        ("Period", story.heading_of(item.period)),
+        ("Period", content.heading_of(item.period)),
         ("Length", length(stretch.length_m, settings.units)),
         ("Empty road", duration(subject.free_flow)),
         ("Usual in that period", duration(usual) + f", at {pace}" * bool(pace)),
@@ -191,5 +191,5 @@ def _page(story: Story, item: Highlight, stretch: Stretch) -> Html:
         f"{counted(stretch.n, 'observation')} on each that is judged.",
     )
     warning = tag("p.warning", stretch.warning or "")
-    charts = *story.through_the_day(item), story.curve(item, *notes)
-    return story.page(item, _lead(story, item), facts(figures), warning, *charts)
+    charts = *content.through_the_day(item), content.curve(item, *notes)
+    return content.page(item, _lead(content, item), facts(figures), warning, *charts)

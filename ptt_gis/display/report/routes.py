@@ -8,70 +8,71 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...base.wording import duration, length
-from ...samples.periods import telling_periods
-from ..highlights import Highlight
-from ..words import allowance, doubt_note, period_title
+from ...base.number_text import duration, length
+from ...samples.periods import partial_week_periods
+from ..ranked_lists import ListEntry
+from ..sentences import allowance, doubt_note, period_title
+from .content import ReportContent
 from .markup import Html, rank, table, tag
-from .parts import Story
 
 _TOLD, _MOST_PERIODS = 4, 8
 
 
-def pages(story: Story) -> Iterator[Html]:
+def pages(content: ReportContent) -> Iterator[Html]:
     """Yield the first page, and one for each route."""
-    outcome, rows = story.outcome, []
-    for item in story.listed:
-        subject, period = story.subject(item), _worst_period(story, item)
+    result, rows = content.result, []
+    for item in content.listed:
+        subject, period = content.subject(item), _worst_period(content, item)
         rows.append(
             (
                 rank(item.rank),
                 item.name,
-                period_title(outcome.periods[period]),
-                length(outcome.links.metres[item.members[0]], outcome.settings.units),
+                period_title(result.periods[period]),
+                length(result.links.metres[item.members[0]], result.settings.units),
                 duration(subject.column("p50")[period]),
                 allowance(subject.column("p95")[period]),
                 subject.interval(period),
-                outcome.details.get("leave_by", {}).get(outcome.links.ids[item.members[0]]) or "",
+                result.details.get("leave_by", {}).get(result.links.ids[item.members[0]]) or "",
             )
         )
-    arrival = outcome.details.get("options", {}).get("arrive_by")
+    arrival = result.details.get("options", {}).get("arrive_by")
     header = "", "Route", "Worst period", "Length", "Usual", "Allow", "90% interval of P95"
     listed = table((*header, f"Leave for {arrival}"), rows, 3)
-    findings = [f"{item.name}: {_lead(story, item)}" for item in story.listed[:_TOLD]]
-    yield story.first_page(findings, listed)
-    for item in story.detailed:
-        yield _page(story, replace(item, period=_worst_period(story, item)))
+    findings = [f"{item.name}: {_lead(content, item)}" for item in content.listed[:_TOLD]]
+    yield content.first_page(findings, listed)
+    for item in content.detailed:
+        yield _page(content, replace(item, period=_worst_period(content, item)))
 
 
-def _worst_period(story: Story, item: Highlight) -> int:
-    bad = np.nan_to_num(story.subject(item).column("p95"))
-    worst = max(telling_periods(story.outcome.periods), key=lambda period: bad[period])
+def _worst_period(content: ReportContent, item: ListEntry) -> int:
+    bad = np.nan_to_num(content.subject(item).column("p95"))
+    worst = max(partial_week_periods(content.result.periods), key=lambda period: bad[period])
     return worst if bad[worst] else int(bad.argmax())
 
 
-def _lead(story: Story, item: Highlight) -> str:
-    subject, period = story.subject(item), _worst_period(story, item)
+def _lead(content: ReportContent, item: ListEntry) -> str:
+    subject, period = content.subject(item), _worst_period(content, item)
     usual, bad = (subject.column(name)[period] for name in ("p50", "p95"))
     if not math.isfinite(bad):
         return "Too few trips could be followed to give a time."
-    doubt = " Some of its readings are doubtful." * bool(story.outcome.doubted[item.members[0]])
+    doubt = " Some of its readings are doubtful." * bool(content.result.doubted[item.members[0]])
     return (
-        f"Allow {allowance(bad)} {story.during(period)}, when it usually takes {duration(usual)}. "
+        f"Allow {allowance(bad)} {content.during(period)}, "
+        f"when it usually takes {duration(usual)}. "
         f"{item.sentence}{doubt}"
     )
 
 
-def _page(story: Story, item: Highlight) -> Html:
-    outcome, subject, [route] = story.outcome, story.subject(item), item.members
+def _page(content: ReportContent, item: ListEntry) -> Html:
+    result, subject, [route] = content.result, content.subject(item), item.members
     rows = [
         (
             period_title(period),
-            f"{outcome.grid('n')[route, index]:,}",
+            f"{result.grid('n')[route, index]:,}",
             duration(subject.column("p50")[index]),
             allowance(subject.column("p95")[index]),
         )
-        for index, period in enumerate(outcome.periods[:_MOST_PERIODS])
+        for index, period in enumerate(result.periods[:_MOST_PERIODS])
     ]
     notes = (
         f"The 90% interval of that P95 is {subject.interval(item.period)}."
@@ -79,7 +80,7 @@ def _page(story: Story, item: Highlight) -> Html:
         "Each trip is followed through the route's links in time, so these are the times of whole "
         "trips, and no sums of percentiles.",
     )
-    warning = tag("p.warning", doubt_note(outcome, route))
-    charts = *story.through_the_day(item), story.curve(item, *notes)
+    warning = tag("p.warning", doubt_note(result, route))
+    charts = *content.through_the_day(item), content.curve(item, *notes)
     figures = table(("Period", "Trips", "Usual", "Allow"), rows, 1)
-    return story.page(item, _lead(story, item), figures, warning, *charts)
+    return content.page(item, _lead(content, item), figures, warning, *charts)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.arrays import Bools, Floats, Ints, positions_in
-from ...base.wording import METRES_A_FOOT, METRES_A_MILE
+from ...base.number_text import METRES_A_FOOT, METRES_A_MILE
 from ...network.geometry import Lines
 from ..charts.description import round_step
 from ..drawing import INK, WHITE, Item, Label, Shape

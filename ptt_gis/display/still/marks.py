@@ -12,7 +12,7 @@ from ...base.arrays import Floats
 from ...network.links import Links
 from ..classes import PIN_COLOUR
 from ..drawing import WHITE, Dot, Item, Label, Shape, text_width
-from ..highlights import Highlight
+from ..ranked_lists import ListEntry
 from .frame import Frame
 
 _NAME_SIZE, _PIN_RADIUS = 9, 9
@@ -34,7 +34,7 @@ class Marks:
             self._taken = np.vstack((self._taken, places))
         return is_free
 
-    def pins(self, items: Sequence[Highlight]) -> list[Item]:
+    def pins(self, items: Sequence[ListEntry]) -> list[Item]:
         """Return a number beside the downstream end of each."""
         leaders: list[Item] = []
         pins: list[Item] = []

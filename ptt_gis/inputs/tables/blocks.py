@@ -151,7 +151,7 @@ def _as_utf8(data: bytes, done: float) -> Block:
 
 
 def _line_as_utf8(line: bytes) -> bytes:
-    """Decide line by line, so that the outcome does not depend on where blocks end."""
+    """Decide line by line, so that the result does not depend on where blocks end."""
     try:
         return line.decode().encode()
     except UnicodeDecodeError:

@@ -21,12 +21,12 @@ from ..inputs.cells.ids import id_text, match_ids
 from ..network.links import Links
 from ..samples.periods import Period
 from ..settings import Settings, Thresholds
-from .findings import CURVE_BEFORE, CURVES_OF, FINDINGS, unpacked_curves
+from .analysis_types import CURVE_BEFORE, CURVES_OF, FINDINGS, unpacked_curves
 from .profiles import Profiles, Scan
 
 
 @dataclass(frozen=True)
-class Estimates:
+class LinkEstimates:
     """The curves and indicators of a run, with one row for each link and period."""
 
     #: Missing is NaN, or ``None`` in text. Flags are 0, 1 or NaN.
@@ -64,7 +64,7 @@ class Estimates:
 
 
 @dataclass(frozen=True)
-class Joined:
+class RouteLinks:
     """Links that are made of several of the network's, as routes are."""
 
     #: The positions in the network of each one's links, in the order of travel.
@@ -75,7 +75,7 @@ class Joined:
 
 
 @dataclass(frozen=True)
-class Outcome(Estimates):
+class ResultData(LinkEstimates):
     """The result of any analysis. Rows hold all periods of the first link, then of the second."""
 
     #: ``reliability``, ``routes``, ``compare`` or ``pm3``.
@@ -85,7 +85,7 @@ class Outcome(Estimates):
     settings: Settings
     report: Report
     #: The values of the analysis's ``FINDINGS``, if it has any.
-    findings: dict[str, Array] = field(default_factory=dict)
+    own_columns: dict[str, Array] = field(default_factory=dict)
     #: Figures for the whole network, and what the analysis found as headings and sentences.
     summary: dict[str, Any] = field(default_factory=dict)
     lines: list[tuple[str, str]] = field(default_factory=list)
@@ -96,7 +96,7 @@ class Outcome(Estimates):
     #: Files that are made with the result and not saved in it, as their text by name.
     attachments: dict[str, str] = field(default_factory=dict)
     #: For the door that gives routes their geometry. A saved result has that already.
-    joined: Joined | None = None
+    joined: RouteLinks | None = None
 
     @property
     def period_names(self) -> list[str]:
@@ -116,7 +116,7 @@ class Outcome(Estimates):
     @property
     def shown_columns(self) -> dict[str, Array]:
         """The values of those columns."""
-        return self.findings or self.columns
+        return self.own_columns or self.columns
 
     @property
     def captions(self) -> list[str]:
@@ -134,19 +134,19 @@ class Outcome(Estimates):
         """Return a column with one row a link and one column a period."""
         return self.columns[column].reshape(len(self.links), len(self.periods))
 
-    def of_links(self, links: Ints) -> Outcome:
+    def of_links(self, links: Ints) -> ResultData:
         """Return the result of some links. The report stays that of the whole run."""
         rows = (links[:, None] * len(self.periods) + np.arange(len(self.periods))).ravel()
         return replace(
             self,
             links=self.links.take(links),
             columns={name: column[rows] for name, column in self.columns.items()},
-            findings={name: column[rows] for name, column in self.findings.items()},
+            own_columns={name: column[rows] for name, column in self.own_columns.items()},
             curve_of_row=self.curve_of_row[rows],
             profiles=self.profiles and self.profiles.take(links),
         )
 
-    def retitled(self, **given: Any) -> Outcome:
+    def with_settings(self, **given: Any) -> ResultData:
         """Return it with those of some settings changed that are given, such as the title."""
         changes = {name: value for name, value in given.items() if value}
         return replace(self, settings=replace(self.settings, **changes))

@@ -7,17 +7,17 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
 
-from ptt_gis.results.outcome import Outcome
+from ptt_gis.results.result_data import ResultData
 from ptt_gis.settings import Settings
 
 from ..parameters import key_of, typed_key
 
 
-def parameters_of(outcome: Outcome) -> dict[str, Any]:
+def parameters_of(result: ResultData) -> dict[str, Any]:
     """Return a result's inputs, and those of its settings that are not the default."""
-    parameters = dict(outcome.details.get("sources", {}))
+    parameters = dict(result.details.get("sources", {}))
     for option in fields(Settings):
-        value = getattr(outcome.settings, option.name)
+        value = getattr(result.settings, option.name)
         if value != option.default:
             separator = "\n" if option.name in ("where", "periods") else ","
             text = separator.join(map(str, value)) if isinstance(value, tuple) else value

@@ -1,17 +1,17 @@
-"""Results in words, for the command's summary and the QGIS log."""
+"""The sentences and small tables that summaries, maps and reports share."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 
-from ..analyses.bottlenecks import SCORE_MEANINGS, Finder, Stretch
-from ..base.wording import duration, length, rounded
+from ..analyses.bottlenecks import SCORE_MEANINGS, BottleneckFinder, Stretch
+from ..base.number_text import duration, length, rounded
 from ..core.indicators import BY_NAME
 from ..core.quality import DOUBTS, SPARSE
 from ..inputs.cells.day_ranges import iso_date, parse_ranges
 from ..inputs.cells.timestamps import DAY
-from ..results.outcome import Outcome
+from ..results.result_data import ResultData
 from ..samples.periods import Period
 from ..settings import Settings, Thresholds
 
@@ -53,9 +53,9 @@ def days_in_words(ranges: str) -> str:
     return ", ".join(span(*each) for each in parse_ranges([ranges], "dates"))
 
 
-def dates_of(outcome: Outcome) -> str:
+def dates_of(result: ResultData) -> str:
     """Say which days a result is of; nothing if they are not known."""
-    options, report = outcome.details.get("options", {}), outcome.report
+    options, report = result.details.get("options", {}), result.report
     if "before" in options:
         return (
             f"Before: {days_in_words(options['before'])}. After: {days_in_words(options['after'])}"
@@ -75,24 +75,24 @@ def filters_of(settings: Settings) -> str:
     return "; ".join(str(each) for each in filters if each)
 
 
-def credit_line(outcome: Outcome) -> str:
+def credit_line(result: ResultData) -> str:
     """Return what stands under a map."""
-    filters = filters_of(outcome.settings)
-    parts = outcome.settings.credit, filters and f"Readings: {filters}", "Made with ptt-gis"
+    filters = filters_of(result.settings)
+    parts = result.settings.credit, filters and f"Readings: {filters}", "Made with ptt-gis"
     return " ".join(f"{part.removesuffix('.')}." for part in parts if part)
 
 
-def title_of(outcome: Outcome) -> str:
+def title_of(result: ResultData) -> str:
     """Return the result's own title, or its analysis's."""
-    return outcome.settings.title or _TITLES[outcome.analysis]
+    return result.settings.title or _TITLES[result.analysis]
 
 
-def leave_advice(outcome: Outcome, route: int) -> str:
+def leave_advice(result: ResultData, route: int) -> str:
     """Say when to leave on a route; nothing if that is not known."""
-    leave = outcome.details.get("leave_by", {}).get(outcome.links.ids[route])
+    leave = result.details.get("leave_by", {}).get(result.links.ids[route])
     if not leave:
         return ""
-    arrival = outcome.details["options"]["arrive_by"].strip()
+    arrival = result.details["options"]["arrive_by"].strip()
     days = " on a weekday" * arrival[0].isdigit()
     return f"Leave by {leave} to arrive by {arrival}{days}, 19 days in 20."
 
@@ -120,11 +120,11 @@ def queue_times(stretch: Stretch) -> str:
     return times if stretch.queue_start else ""
 
 
-def ranking(outcome: Outcome, stretch: Stretch, rank_by: str) -> tuple[str, str]:
+def ranking(result: ResultData, stretch: Stretch, rank_by: str) -> tuple[str, str]:
     """Return the figure that ranks a stretch, and its unit."""
     if rank_by == "score":
         return f"{stretch.score:,.1f}", f"delay in {stretch.score_unit}"
-    unit = "vehicle-hours" if rank_by == "delay_hours" else outcome.settings.currency or "cost"
+    unit = "vehicle-hours" if rank_by == "delay_hours" else result.settings.currency or "cost"
     return rounded(getattr(stretch, rank_by)), f"{unit} a year"
 
 
@@ -135,63 +135,63 @@ def ranking_meaning(stretch: Stretch, rank_by: str) -> str:
     return f"{BY_NAME[rank_by].label} in a year of the stretch's period, added up over its links."
 
 
-def summary_tables(outcome: Outcome) -> list[tuple[str, list[tuple[str, ...]], int]]:
+def summary_tables(result: ResultData) -> list[tuple[str, list[tuple[str, ...]], int]]:
     """Return the tables that end a run: each one's title, rows and number of text columns."""
     tables, thresholds = [], Thresholds()
-    are_joined = outcome.links.lines.drawn.any() or all(outcome.links.from_nodes)
-    if outcome.analysis == "reliability" and are_joined:
-        worst = Finder(outcome, thresholds).ranked(None, 5)
-        tables.append(("Worst bottlenecks", ranked_bottlenecks(outcome, worst), -2))
-    if outcome.analysis == "reliability":
-        links = least_reliable(outcome, thresholds, 3 if tables and tables[0][1] else 5)
+    are_joined = result.links.lines.drawn.any() or all(result.links.from_nodes)
+    if result.analysis == "reliability" and are_joined:
+        worst = BottleneckFinder(result, thresholds).ranked(None, 5)
+        tables.append(("Worst bottlenecks", ranked_bottlenecks(result, worst), -2))
+    if result.analysis == "reliability":
+        links = least_reliable(result, thresholds, 3 if tables and tables[0][1] else 5)
         tables.append(("Least reliable links, by planning time index", links, 2))
-    return tables if outcome.analysis == "routes" else [*tables, sensors_to_check(outcome, 3)]
+    return tables if result.analysis == "routes" else [*tables, sensors_to_check(result, 3)]
 
 
-def sensors_to_check(outcome: Outcome, count: int = 5) -> tuple[str, list[tuple[str, ...]], int]:
+def sensors_to_check(result: ResultData, count: int = 5) -> tuple[str, list[tuple[str, ...]], int]:
     """Tabulate the most doubtful links. Sparse fixes are no fault of a sensor."""
-    quality, share = (outcome.grid(name)[:, 0] for name in ("quality", "suspect_share"))
-    links = [i for i in outcome.most_doubtful().tolist() if quality[i] != SPARSE]
-    rows = [(link_title(outcome, i), quality[i], f"{share[i]:.1%}") for i in links[:count]]
+    quality, share = (result.grid(name)[:, 0] for name in ("quality", "suspect_share"))
+    links = [i for i in result.most_doubtful().tolist() if quality[i] != SPARSE]
+    rows = [(link_title(result, i), quality[i], f"{share[i]:.1%}") for i in links[:count]]
     title = f"Check these sensors ({len(rows)} of {len(links):,})"
     return title, [("Link", "Doubt", "Suspect readings"), *rows] if rows else [], 2
 
 
-def doubt_note(outcome: Outcome, link: int) -> str:
+def doubt_note(result: ResultData, link: int) -> str:
     """Return the sentence that marks a doubtful link's chart; empty for any other."""
-    if not outcome.doubted[link]:
+    if not result.doubted[link]:
         return ""
-    quality, share = (outcome.grid(name)[link, 0] for name in ("quality", "suspect_share"))
+    quality, share = (result.grid(name)[link, 0] for name in ("quality", "suspect_share"))
     return f"Doubtful: {quality}, in {share:.1%} of the readings. {DOUBTS[quality]}"
 
 
-def link_title(outcome: Outcome, link: int) -> str:
+def link_title(result: ResultData, link: int) -> str:
     """Return a link's id, and its road name if it has one."""
-    link_id, name = outcome.links.ids[link], outcome.links.names[link]
+    link_id, name = result.links.ids[link], result.links.names[link]
     return f"{link_id} {name}" if name else link_id
 
 
 def least_reliable(
-    outcome: Outcome, thresholds: Thresholds, count: int = 5
+    result: ResultData, thresholds: Thresholds, count: int = 5
 ) -> list[tuple[str, ...]]:
     """Tabulate the links with the highest planning time index, each in its worst period."""
-    columns = outcome.columns
+    columns = result.columns
     rows = [
         (
-            link_title(outcome, row // len(outcome.periods)),
+            link_title(result, row // len(result.periods)),
             columns["period"][row],
             f"{columns['n'][row]:,}",
             duration(columns["p50"][row]),
             duration(columns["p95"][row]),
             f"{columns['planning_time_index'][row]:.2f}",
         )
-        for row in outcome.least_reliable(count, thresholds).tolist()
+        for row in result.least_reliable(count, thresholds).tolist()
     ]
     return [("Link", "Period", "n", "Median", "P95", "PTI"), *rows] if rows else []
 
 
 def ranked_bottlenecks(
-    outcome: Outcome,
+    result: ResultData,
     stretches: Sequence[Stretch],
     rank_by: str = "score",
     period: str | None = None,
@@ -201,16 +201,16 @@ def ranked_bottlenecks(
     rows = [
         (
             f"{each.rank}. {each.cautious_name}",
-            each.kind if outcome.profiles else "",
+            each.kind if result.profiles else "",
             each.worst_period if period else each.period,
             queue_times(each),
-            length(each.length_m, outcome.settings.units),
-            ranking(outcome, each, rank_by)[0],
+            length(each.length_m, result.settings.units),
+            ranking(result, each, rank_by)[0],
         )
         for each in stretches
     ]
     if not rows:
         return []
-    unit = ranking(outcome, stretches[0], rank_by)[1]
+    unit = ranking(result, stretches[0], rank_by)[1]
     columns = zip(("Stretch", "Kind", "Worst in", "Queues", "Length", unit), *rows)
     return list(zip(*(column for column in columns if any(column[1:]))))

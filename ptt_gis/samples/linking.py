@@ -27,7 +27,7 @@ from ..tracks.passages import PassageTable
 from .preparing import Inputs, prepare
 from .screening import Screening, screen
 from .sorting import LinkGroup, sort_group
-from .store import Answer, Holder
+from .store import Answer, ObservationStore
 
 _SUSPECT = "suspect reading"
 _MOST_ROWS_TO_REREAD = 10_000_000
@@ -36,18 +36,20 @@ _MOST_ROWS_TO_REREAD = 10_000_000
 class OnLinks:
     """The observations of a run, on its links. Options are checked before any row is read."""
 
-    def __init__(self, inputs: Inputs, holder: Holder, progress: Progress = silent) -> None:
+    def __init__(
+        self, inputs: Inputs, store: ObservationStore, progress: Progress = silent
+    ) -> None:
         questions = Questions()
-        prepared = prepare(inputs, questions, progress, holder.spread)
+        prepared = prepare(inputs, questions, progress, store.spread)
         questions.settle()
-        self.features, self.report, self._holder = inputs.features, inputs.report, holder
+        self.features, self.report, self._store = inputs.features, inputs.report, store
         self.settings, self.network = prepared.settings, prepared.network
         self.reader = Reader(prepared.tables, prepared.roles, prepared.reading, self.report)
         self._supported, self._wants_profiles = prepared.supported_shares, inputs.wants_profiles
 
     def read(self, progress: Progress, onto: Network | None = None) -> Links:
         """Read all observations, and return the links of the run: its own, or those of ``onto``."""
-        self._counts = self._holder.fill(self.reader, self.settings, progress)
+        self._counts = self._store.fill(self.reader, self.settings, progress)
         if not self._counts.any():
             raise nothing_left(self.report)
         ids, columns, used = self.reader.ids, self.reader.roles.link, (self._counts > 0).tolist()
@@ -75,7 +77,7 @@ class OnLinks:
 
     def release(self) -> None:
         """Let go of the observations, to make room for the result."""
-        self._holder.release()
+        self._store.release()
 
     def map_groups(
         self,
@@ -93,7 +95,7 @@ class OnLinks:
             _on_sorted, function, self.links.metres, self.reader.gives_speeds, mode, days
         )
         self.screening, lookalikes, dropped = Screening.unknown(len(self.links)), 0, 0
-        for done in filter(None, self._holder.map_groups(link_of, work, progress)):
+        for done in filter(None, self._store.map_groups(link_of, work, progress)):
             self.screening.quality[done.links] = done.screening.quality
             self.screening.suspect_share[done.links] = done.screening.suspect_share
             lookalikes, dropped = lookalikes + done.lookalikes, dropped + done.dropped

@@ -8,16 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import counted
-from ...results.outcome import Outcome
+from ...results.result_data import ResultData
 from ...settings import Thresholds
 from ..charts.curves import curve_chart
 from ..charts.over_time import profile_chart, scan_chart
-from ..charts.subject import Subject
+from ..charts.subject import ChartSubject
 from ..classes import DEFAULT_INDICATOR
-from ..highlights import Highlight, Listing
 from ..legends import legend_named
+from ..ranked_lists import ListEntry, RankedList
+from ..sentences import dates_of, period_with_hours, title_of
 from ..still.sheet import inset_map
-from ..words import dates_of, period_with_hours, title_of
 from .markup import WIDTH, Html, chart, picture, rank, tag
 
 #: The first page lists at most so many.
@@ -29,78 +29,76 @@ _IN_WORDS |= {"overnight": "at night"}
 
 
 @dataclass(frozen=True)
-class Story:
+class ReportContent:
     """A result, its list, and how many of the list get a page."""
 
-    outcome: Outcome
-    listing: Listing
+    result: ResultData
+    listing: RankedList
     top: int
     thresholds: Thresholds
 
     @property
-    def listed(self) -> list[Highlight]:
+    def listed(self) -> list[ListEntry]:
         """Those on the first page."""
         return self.listing.items[: min(self.top or LISTED, LISTED)]
 
     @property
-    def detailed(self) -> list[Highlight]:
+    def detailed(self) -> list[ListEntry]:
         """Those with a page of their own."""
         return self.listing.items[: self.top]
 
-    def subject(self, item: Highlight) -> Subject:
+    def subject(self, item: ListEntry) -> ChartSubject:
         """Return what an item's charts are of."""
-        return Subject(self.outcome, item.name, item.members, item.stretch)
+        return ChartSubject(self.result, item.name, item.members, item.stretch)
 
     def during(self, period: int) -> str:
         """Return a period as the end of a sentence."""
-        name = self.outcome.periods[period].name
+        name = self.result.periods[period].name
         return _IN_WORDS.get(name, f"in the period {name}")
 
     def heading_of(self, period: int) -> str:
         """Return a period with its hours."""
-        return period_with_hours(self.outcome.periods[period])
+        return period_with_hours(self.result.periods[period])
 
     def first_page(self, findings: Iterable[str], *rest: str) -> Html:
         """Return the title, the findings, the map, and what follows it."""
-        outcome, shown = self.outcome, Html("")
-        about = dates_of(outcome), counted(outcome.report.rows_used, "observation")
-        if outcome.links.lines.drawn.any():
+        result, shown = self.result, Html("")
+        about = dates_of(result), counted(result.report.rows_used, "observation")
+        if result.links.lines.drawn.any():
             size = WIDTH, 400 + 22 * (LISTED - max(len(self.listed), 4))
-            legend = legend_named(outcome, DEFAULT_INDICATOR)
-            shown = picture(inset_map(size, outcome, legend, None, self.listed))
+            legend = legend_named(result, DEFAULT_INDICATOR)
+            shown = picture(inset_map(size, result, legend, None, self.listed))
         return tag(
             "section.first",
-            tag("h1", title_of(outcome)),
+            tag("h1", title_of(result)),
             tag("p.about", " · ".join(filter(None, about))),
             tag("ul.findings", *(tag("li", finding) for finding in findings)),
             shown,
             *rest,
-            tag("p.note", outcome.settings.credit or ""),
+            tag("p.note", result.settings.credit or ""),
         )
 
-    def page(self, item: Highlight, lead: str, figures: Html, *rest: str) -> Html:
+    def page(self, item: ListEntry, lead: str, figures: Html, *rest: str) -> Html:
         """Return an item's page: where it is beside its figures, and then the rest."""
-        outcome, shown = self.outcome, Html("")
-        if outcome.links.lines.drawn[item.members].any():
-            legend = legend_named(outcome, DEFAULT_INDICATOR)
-            shown = picture(
-                inset_map((HALF, 185), outcome, legend, item.period, [item], close=True)
-            )
+        result, shown = self.result, Html("")
+        if result.links.lines.drawn[item.members].any():
+            legend = legend_named(result, DEFAULT_INDICATOR)
+            shown = picture(inset_map((HALF, 185), result, legend, item.period, [item], close=True))
         title = tag("h2", rank(item.rank), " ", item.name)
         return tag("section", title, tag("p.lead", lead), tag("div.halves", shown, figures), *rest)
 
-    def through_the_day(self, item: Highlight) -> list[Html]:
+    def through_the_day(self, item: ListEntry) -> list[Html]:
         """Return an item's profile and scan, as far as the data gives them."""
-        subject, profiles = self.subject(item), self.outcome.profiles
+        subject, profiles = self.subject(item), self.result.profiles
         if profiles is None or not (profiles.grid(item.members) > 0).any():
             return [tag("p.note", "The readings are too few, or lack the times, to show a day.")]
         charts = [chart("When: the time to drive it through the day", profile_chart(subject))]
         if len(subject.scan().names) > 1:
-            scan = scan_chart(subject, self.outcome.settings.units)
+            scan = scan_chart(subject, self.result.settings.units)
             charts.append(chart("Where: the slow parts along it", scan, height=155))
         return charts
 
-    def curve(self, item: Highlight, *beside: str) -> Html:
+    def curve(self, item: ListEntry, *beside: str) -> Html:
         """Return an item's percentile curve, with some notes."""
         described = curve_chart(self.subject(item), [item.period])
         drawn = chart("How often: the spread of times", described, HALF, 160)
@@ -109,19 +107,19 @@ class Story:
         )
 
 
-def trust(outcome: Outcome, consequence: str) -> str:
+def trust(result: ResultData, consequence: str) -> str:
     """Say on how much of the network the findings rest."""
-    count, doubted = len(outcome.links), int(outcome.doubted.sum())
-    measured = int((outcome.curve_of_row >= 0).reshape(count, -1).any(axis=1).sum())
+    count, doubted = len(result.links), int(result.doubted.sum())
+    measured = int((result.curve_of_row >= 0).reshape(count, -1).any(axis=1).sum())
     share = f"{measured:,} of {counted(count, 'link')}" if measured < count else "every link"
     text = f"There were enough readings to measure {share}."
     if doubted:
         text += f" The readings of {counted(doubted, 'link')} are doubtful, and {consequence}."
-    if (days := outcome.report.days) and days < 14:
+    if (days := result.report.days) and days < 14:
         lack = (
             "too few to tell usual days from bad ones" if days < 5 else "so bad days may be missing"
         )
         text += f" They span only {counted(days, 'day')}, {lack}."
-    if np.isfinite(outcome.columns["supported_share"]).any():
+    if np.isfinite(result.columns["supported_share"]).any():
         text += " The times are those of the tracked vehicles, so a bus's include its stops."
     return text

@@ -1,4 +1,4 @@
-"""Figures as people say them."""
+"""Write times, lengths, speeds and amounts as text, with their units."""
 
 from __future__ import annotations
 

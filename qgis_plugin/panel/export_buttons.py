@@ -12,15 +12,15 @@ from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog
 
+from .explored_result import ExploredResult
 from .jobs import Jobs, Log
-from .parameters_of import parameters_of
 from .print_layout import add_layout
-from .session import Session
+from .result_parameters import parameters_of
 
 _FOLDER = "ptt/folder"
 
 
-class HandingOn:
+class ExportButtons:
     """Runs algorithms in the background, and says in the message bar how they ended."""
 
     def __init__(self, iface: Any, jobs: Jobs) -> None:
@@ -41,7 +41,7 @@ class HandingOn:
         self._lasting.clear()
 
     def make_page(
-        self, algorithm_id: str, layer: Any, session: Session, indicator: int, period: int
+        self, algorithm_id: str, layer: Any, session: ExploredResult, indicator: int, period: int
     ) -> None:
         """Ask where, write the web map or the report, and open it."""
         name = "map.html" if algorithm_id == "ptt:web_map" else "report.html"
@@ -52,8 +52,8 @@ class HandingOn:
             return
         QgsSettings().setValue(_FOLDER, str(Path(path).parent))
         parameters = {"INPUT": layer.id(), "OUTPUT": path if Path(path).suffix else f"{path}.html"}
-        parameters["PERIOD"] = session.outcome.period_names[period]
-        if not session.outcome.findings:
+        parameters["PERIOD"] = session.result.period_names[period]
+        if not session.result.own_columns:
             parameters["INDICATOR"] = session.legends[indicator].name
 
         def written(outputs: dict[str, Any]) -> None:
@@ -62,14 +62,14 @@ class HandingOn:
 
         self._run(algorithm_id, parameters, written)
 
-    def open_layout(self, layer: Any, session: Session, period: int) -> None:
+    def open_layout(self, layer: Any, session: ExploredResult, period: int) -> None:
         """Make a print layout of the view, and open it."""
         canvas, listing = self._iface.mapCanvas(), session.listings[period]
-        self._iface.openLayoutDesigner(add_layout(canvas, layer, session.outcome, listing))
+        self._iface.openLayoutDesigner(add_layout(canvas, layer, session.result, listing))
 
-    def run_route(self, session: Session, route: list[int]) -> None:
+    def run_route(self, session: ExploredResult, route: list[int]) -> None:
         """Analyse some links as a route, from the inputs and settings of their result."""
-        if not session.outcome.details.get("sources", {}).keys() - {"NETWORK"}:
+        if not session.result.details.get("sources", {}).keys() - {"NETWORK"}:
             self.tell(
                 "This result does not say where its observations are; use Route reliability in the "
                 "Processing toolbox.",
@@ -79,10 +79,10 @@ class HandingOn:
         table = QgsVectorLayer("None?field=route_id:string&field=link_id:string", "route", "memory")
         for link in route:
             feature = QgsFeature(table.fields())
-            feature.setAttributes(["1", session.outcome.links.ids[link]])
+            feature.setAttributes(["1", session.result.links.ids[link]])
             table.dataProvider().addFeature(feature)
         self.tell("Following trips along the route…")
-        parameters = {**parameters_of(session.outcome), "ROUTES": table}
+        parameters = {**parameters_of(session.result), "ROUTES": table}
         self._run("ptt:route_reliability", parameters, lambda _: None, "Route")
 
     def _run(

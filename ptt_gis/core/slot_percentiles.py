@@ -17,7 +17,7 @@ _KNOTS = np.array([P50, P95])
 
 
 @dataclass(frozen=True)
-class Briefs:
+class SlotPercentiles:
     """One row a sample, in single precision."""
 
     n: Ints
@@ -27,7 +27,7 @@ class Briefs:
     shapes: Array
 
     @classmethod
-    def of(cls, samples: Samples, method: str) -> Briefs:
+    def of(cls, samples: Samples, method: str) -> SlotPercentiles:
         """Summarise samples of at least four travel times each."""
         shapes = np.full((len(samples), 4), np.nan)
         if method == "auto":

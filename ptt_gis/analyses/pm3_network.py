@@ -1,4 +1,4 @@
-"""The federal measures of a whole network: reliable person-miles and the TTTR index."""
+"""The federal attributes of the segments, and the measures of the whole network."""
 
 from __future__ import annotations
 
@@ -6,11 +6,49 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, Floats
 from ..base.report import Report
-from ..errors import counted, some_of
+from ..errors import InputError, counted, some_of
+from ..inputs.cells.column_names import lookup
+from ..inputs.cells.ids import cell_text
+from ..inputs.cells.numbers import parse_number
+from ..network.building import Network
+from ..network.raw_features import Features
 from ..samples.periods import FHWA
-from .pm3_segments import Segments
+
+
+class Segments:
+    """Gives an attribute of each link. One that the network lacks is empty, or NaN."""
+
+    def __init__(self, features: Features, network: Network) -> None:
+        self._features, self._first = features, network.first_features
+        self.ids, self.metres = network.links.ids, network.links.metres
+        facility = self.numbers("faciltype")
+        #: The share of a segment's AADT that is its own direction's; 0 for ramps and the like.
+        self.direction_factor = np.select([facility == 1, np.isin(facility, (2, 6))], [1, 0.5], 0)
+
+    def missing(self, *names: str) -> list[str]:
+        """Return those of some attributes that the network lacks."""
+        return [name for name in names if lookup(name, self._features.columns) is None]
+
+    def require(self, option: str, *names: str) -> None:
+        """Refuse an option whose attributes are missing."""
+        if missing := self.missing(*names):
+            raise InputError(
+                f"{option} needs the segments' {some_of(missing, 9)}; give the "
+                "TMC_Identification.csv of an NPMRDS export as the <<network>>."
+            )
+
+    def texts(self, name: str) -> list[str]:
+        """Return an attribute as text."""
+        column = lookup(name, self._features.columns)
+        values = None if column is None else self._features.values(column)
+        return ["" if values is None else cell_text(values[i]) for i in self._first.tolist()]
+
+    def numbers(self, name: str) -> Floats:
+        """Return an attribute as numbers."""
+        return np.array([parse_number(text) for text in self.texts(name)])
+
 
 _ATTRIBUTES = ("f_system", "faciltype", "nhs_pct", "aadt")
 
