@@ -13,7 +13,8 @@ from ptt_gis.analyses.bottlenecks import FIELDS, Stretch
 from ptt_gis.analyses.running import Step, run_step
 from ptt_gis.base.compat import zip_equal
 from ptt_gis.core.indicators import Indicator, in_currency
-from ptt_gis.display.sentences import ranked_bottlenecks, ranking_meaning, summary_tables
+from ptt_gis.display.presentation import presentation_of
+from ptt_gis.display.sentences import ranked_bottlenecks, ranking_meaning
 from ptt_gis.display.styles import bottleneck_style, reading_order, result_style
 from ptt_gis.network.building import Network
 from ptt_gis.results.field_names import attribute_names, shapefile_names
@@ -37,19 +38,19 @@ def run_and_write(
 ) -> tuple[ResultData, str]:
     """Run any analysis, put its summary in the log, and write its result. Say where that is."""
     inputs.wants_profiles = output.suffix not in _WITHOUT_CURVES
-    result, network = run_step(step, inputs, run.progress)
+    result = run_step(step, inputs, run.progress)
     run.log([*result.report.lines(), *result.lines])
-    for title, rows, _ in summary_tables(result):
+    for title, rows, _ in presentation_of(result).summary_tables(result):
         run.log_table(title, rows)
-    if roads and network:
-        places = _links_of(roads, network, result.shown_fields)
+    if roads and result.network:
+        places = _links_of(roads, result.network, result.shown_fields)
     else:
         count, nowhere = len(result.links), QgsCoordinateReferenceSystem()
         places = _Places(
             [QgsGeometry()] * count, QgsWkbTypes.Type.NoGeometry, nowhere, [], [[]] * count
         )
-    if result.joined:
-        places = _joined_places(places, result.joined, output)
+    if result.route_links:
+        places = _route_places(places, result.route_links, output)
     return result, _write_result(output, result, places)
 
 
@@ -78,17 +79,17 @@ def _links_of(roads: NetworkLayer, network: Network, ours: Sequence[Indicator]) 
     return _Places(geometries, wkb_type, roads.crs, fields, rows)
 
 
-def _joined_places(links: _Places, joined: RouteLinks, output: Output) -> _Places:
-    records = zip_equal(*(joined.columns[each.name].tolist() for each in joined.fields))
+def _route_places(links: _Places, routes: RouteLinks, output: Output) -> _Places:
+    records = zip_equal(*(routes.columns[each.name].tolist() for each in routes.fields))
     return _Places(
         [
             collected([links.geometries[link] for link in members if links.crs.isValid()])
-            for members in joined.members
+            for members in routes.members
         ],
         QgsWkbTypes.multiType(QgsWkbTypes.linearType(links.wkb_type)),
         links.crs,
-        [output.field(each.name, each.kind) for each in joined.fields],
-        [_attributes(record, joined.fields) for record in records],
+        [output.field(each.name, each.kind) for each in routes.fields],
+        [_attributes(record, routes.fields) for record in records],
     )
 
 
@@ -102,7 +103,7 @@ def _write_result(output: Output, result: ResultData, places: _Places) -> str:
     style = result_style(
         result, [] if is_shapefile else attributes, all_periods=True, short_names=is_shapefile
     )
-    result = replace(result, details={**result.details, "attributes": attributes})
+    result = replace(result, attribute_order=attributes)
     carried = None if is_flat else carried_texts(result)
     fields = [output.field(each.name, each.kind) for each in ours] + places.fields
     names = [field.name() for field in fields]

@@ -16,7 +16,7 @@ from ptt_gis.core.estimators import STATUSES
 from ptt_gis.core.indicators import INDICATORS, Indicator
 from ptt_gis.core.intervals import BASES
 from ptt_gis.placeholders import flag, with_flags
-from ptt_gis.results.analysis_types import FINDINGS
+from ptt_gis.results.analysis_types import COMPARE, PM3
 from ptt_gis.settings import (
     Comparison,
     ExcessiveDelay,
@@ -68,8 +68,8 @@ TABLES = {
     ),
     "stretches": columns_table(FIELDS),
     "route_columns": columns_table(routes.FIELDS),
-    "comparison_columns": columns_table(FINDINGS["compare"][:11]),
-    "pm3_columns": columns_table(FINDINGS["pm3"]),
+    "comparison_columns": columns_table(COMPARE.own_fields[:11]),
+    "pm3_columns": columns_table(PM3.own_fields),
     "routes": options_table(RouteOptions),
     "comparison": options_table(Comparison),
     "excessive_delay": options_table(ExcessiveDelay),

@@ -117,7 +117,7 @@ class Stretch:
     @property
     def cautious_name(self) -> str:
         """The name, marked if there is a warning."""
-        return self.name + " (check the data)" * bool(self.warning)
+        return f"{self.name} (check the data)" if self.warning else self.name
 
     def record(self) -> dict[str, object]:
         """Return the attributes as a file holds them."""
@@ -136,9 +136,11 @@ def find_bottlenecks(
 class BottleneckFinder:
     """Finds the stretches of one result, sharing the work between periods."""
 
-    def __init__(self, result: ResultData, thresholds: Thresholds) -> None:
+    def __init__(
+        self, result: ResultData, thresholds: Thresholds, adjacency: Adjacency | None = None
+    ) -> None:
         self._result, self._thresholds = result, thresholds
-        self.adjacency = Adjacency(result.links, thresholds.tolerance)
+        self.adjacency = adjacency or Adjacency(result.links, thresholds.tolerance)
         index = result.grid("planning_time_index")
         delay = result.grid("p95_low") - result.grid("free_flow")
         self._judged = (result.grid("n") >= thresholds.min_n) & np.isfinite(delay)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -20,17 +20,16 @@ from ..core.samples import Samples
 from ..errors import InputError, OptionError, some_of
 from ..inputs.cells.day_ranges import DayRange, parse_ranges, within
 from ..results.analysis_types import (
+    COMPARE,
     COMPARED,
     CURVE_BEFORE,
-    FINDINGS,
     SIDES,
     VERDICTS,
     packed_curves,
 )
-from ..results.field_names import note_taken_names
 from ..results.result_data import LinkEstimates, ResultData
 from ..samples.by_period import WeekSamples, read_by_period
-from ..samples.linking import OnLinks
+from ..samples.linking import ObservationSource
 from ..samples.periods import (
     CALENDARS,
     Period,
@@ -48,6 +47,7 @@ from .reliability import (
     account_for_rows,
     days_seen,
     estimate_links,
+    finished,
     summarise_group,
 )
 
@@ -61,9 +61,9 @@ class _Side:
     daily: Floats
 
 
-def compare_dates(options: Comparison, observed: OnLinks, progress: Progress) -> ResultData:
+def compare_dates(options: Comparison, source: ObservationSource, progress: Progress) -> ResultData:
     """Run the comparison."""
-    settings, report = observed.settings, observed.report
+    settings, report = source.settings, source.report
     ranges = [parse_ranges([getattr(options, side) or ""], side) for side in SIDES]
     if not all(ranges):
         raise OptionError("Give <<before>> and <<after>>, each as 2026-03-01/2026-03-31.")
@@ -74,16 +74,16 @@ def compare_dates(options: Comparison, observed: OnLinks, progress: Progress) ->
             "The dates before are later than the dates after, so 'better' means better at the "
             "earlier dates."
         )
-    if not observed.reader.has_dates:
+    if not source.reader.has_dates:
         raise OptionError(
             "Comparing needs timestamps with dates; name the column with <<timestamp_column>>."
         )
     if set(parse_periods(settings.periods)) & set(CALENDARS):
         raise OptionError("A comparison has its own dates; use months and weeks with analyze.")
-    periods = read_by_period(observed, progress)
+    observed, periods = read_by_period(source, progress)
     links, plan = observed.links, SummaryPlan.of(observed, periods)
     reduce = partial(_reduce_sides, ranges, plan)
-    pairs = list(observed.map_groups(reduce, progress, ranges[0] + ranges[1]))
+    pairs, screening = observed.map_groups(reduce, progress, ranges[0] + ranges[1])
     estimates, used, daily = [], 0, np.zeros((2, len(links), len(periods), 3))
     for index, name in enumerate(SIDES):
         sides = [pair[index] for pair in pairs]
@@ -95,37 +95,26 @@ def compare_dates(options: Comparison, observed: OnLinks, progress: Progress) ->
             daily[index, side.reduced.links] = side.daily
         parts = [side.reduced for side in sides]
         used += sum(part.rows_used for part in parts)
-        estimates.append(estimate_links(parts, links, observed.screening, plan, report))
+        estimates.append(estimate_links(parts, links, screening, plan, report))
     _warn_of_other_weekends([[pair[i].reduced for pair in pairs] for i in (0, 1)], periods, report)
     account_for_rows(report, used, "outside the compared dates or every period")
-    warn_of_doubts(observed, "They keep their verdicts, but maps do not show those")
-    note_taken_names(observed, FINDINGS["compare"])
+    warn_of_doubts(screening, report, "They keep their verdicts, but maps do not show those")
     before, after = estimates
     columns = _columns(before, after, daily.reshape(2, -1, 3), options.false_discovery_rate)
     after.columns[CURVE_BEFORE.name] = packed_curves(before.curve_points())
     counts = Counter(columns["verdict"])
     summary = {verdict: counts[verdict] for verdict in VERDICTS}
-    lines = [
-        ("Link-periods", ", ".join(f"{count:,} {verdict}" for verdict, count in summary.items()))
-    ]
+    lines = [("Verdicts", ", ".join(f"{count:,} {verdict}" for verdict, count in summary.items()))]
     changed = np.isin(columns["verdict"], ("better", "worse"))
     if unsure := np.count_nonzero(changed & is_doubted(columns["quality"])):
         lines.append(("Doubtful", f"{unsure:,} of those changes, on links with doubtful readings"))
     tested = (changed | (columns["verdict"] == "no clear change")).reshape(len(links), -1)
-    left_out = is_doubted(observed.screening.quality) | ~tested.any(axis=1)
+    left_out = is_doubted(screening.quality) | ~tested.any(axis=1)
     totals, in_money = network_totals(columns, left_out, links, periods, settings, "_change")
-    return ResultData(
-        **vars(after),
-        analysis="compare",
-        links=links,
-        periods=tuple(periods),
-        settings=settings,
-        report=report,
-        own_columns=columns,
-        summary=summary | totals,
-        lines=lines + in_money,
-        details={"options": asdict(options)},
-    )
+    return finished(
+        COMPARE, observed, after, periods,
+        own_columns=columns, summary=summary | totals, lines=lines + in_money, options=options,
+    )  # fmt: skip
 
 
 def _warn_of_other_weekends(

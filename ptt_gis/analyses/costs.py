@@ -18,7 +18,7 @@ from ..errors import OptionError, counted, some_of
 from ..network.links import Links
 from ..samples.by_period import WeekSamples
 from ..samples.by_slot import CELL_OF_MINUTE, CELLS
-from ..samples.linking import OnLinks
+from ..samples.linking import LinkedObservations
 from ..samples.periods import ALL, Period, mix_weekdays_and_weekends, on_weekend
 from ..samples.sorting import LinkGroup
 from ..samples.traffic import hourly_traffic
@@ -38,7 +38,7 @@ class Traffic:
     hour: Ints
 
     @classmethod
-    def of(cls, observed: OnLinks) -> Traffic | None:
+    def of(cls, observed: LinkedObservations) -> Traffic | None:
         """Return ``None`` if no link has a volume."""
         settings, reader = observed.settings, observed.reader
         if np.isnan(observed.links.volume).all():

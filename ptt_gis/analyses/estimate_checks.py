@@ -16,7 +16,7 @@ from ..errors import counted, some_of
 from ..inputs.observations.physics import FASTEST, check_speed, is_possible
 from ..network.links import Links
 from ..results.result_data import LinkEstimates
-from ..samples.linking import OnLinks
+from ..samples.screening import Screening
 from ..settings import Settings
 
 
@@ -25,11 +25,14 @@ def explain_estimates(estimates: LinkEstimates, report: Report) -> None:
     counts, basis = Counter(estimates.columns["status"]), estimates.columns["interval_basis"]
     report.statuses = {status: counts[status] for status in STATUSES if counts[status]}
     if (wild := estimates.columns["n_capped"]).any():
-        capped = counted(np.count_nonzero(wild), "link-period")
-        report.assume(f"Wild readings are capped in {capped}; see the column n_capped.")
+        capped = counted(np.count_nonzero(wild), "row")
+        report.assume(
+            f"Wild readings are capped in {capped} of the result; see the column n_capped."
+        )
     if few := np.count_nonzero(basis == "few_days"):
         report.assume(
-            f"With under {FEWEST_DAYS} days in {counted(few, 'link-period')}, their intervals "
+            f"With under {FEWEST_DAYS} days in {counted(few, 'row')} of the result, "
+            "their intervals "
             "assume how much days differ."
         )
     if (basis == "independent").any():
@@ -42,19 +45,20 @@ def explain_estimates(estimates: LinkEstimates, report: Report) -> None:
         (estimates.columns["buffer_time"] < -1e-6 * mean) & unexplained
     ):
         report.warn(
-            f"The buffer time is negative in {counted(negative, 'link-period')}: a few extreme "
+            f"The buffer time is negative in {counted(negative, 'row')} of the result: a few "
+            "extreme "
             "readings lift the mean above P95. Leave faulty ones out with <<screen=drop>> or "
             "<<where>>."
         )
 
 
-def warn_of_doubts(observed: OnLinks, consequence: str) -> None:
+def warn_of_doubts(screening: Screening, report: Report, consequence: str) -> None:
     """Say how many links screening doubts, and why."""
-    quality = observed.screening.quality
+    quality = screening.quality
     if doubts := Counter(quality[is_doubted(quality)]):
         reasons = ", ".join(f"{doubt}: {doubts[doubt]:,}" for doubt in DOUBTS if doubts[doubt])
         links = counted(sum(doubts.values()), "link")
-        observed.report.warn(f"Doubtful readings on {links} ({reasons}). {consequence}.")
+        report.warn(f"Doubtful readings on {links} ({reasons}). {consequence}.")
 
 
 def check_plausibility(
@@ -91,7 +95,7 @@ def check_plausibility(
         )
     if absurd := np.count_nonzero(estimates.columns["p50"] > 100 * estimates.columns["free_flow"]):
         report.warn(
-            f"The median is over 100 times free flow in {counted(absurd, 'link-period')}; "
+            f"The median is over 100 times free flow in {counted(absurd, 'row')} of the result; "
             "check for mixed units, or thousands marks that were read as decimals."
         )
     if not len(estimates.curves):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,10 @@ from ..core.samples import Samples
 from ..core.summaries import summarise
 from ..errors import InputError, counted
 from ..samples.by_period import WeekSamples, read_by_period
-from ..samples.linking import OnLinks
+from ..samples.linking import LinkedObservations, ObservationSource
 from ..samples.periods import ALL, FHWA, Period
+from ..samples.screening import Screening
+from ..samples.sorting import LinkGroup
 from ..settings import METHODS, Trial
 from .estimate_checks import warn_of_doubts
 
@@ -50,48 +53,58 @@ FIELDS = (
 )
 
 
-def evaluate_methods(trial: Trial, observed: OnLinks, progress: Progress) -> list[dict[str, Any]]:
+def evaluate_methods(
+    trial: Trial, source: ObservationSource, progress: Progress
+) -> list[dict[str, Any]]:
     """Return one row for each size, outlier and method. Size ``None`` is the whole sample."""
-    asked, report = observed.settings.periods, observed.report
-    periods = read_by_period(observed, progress)
+    asked, report = source.settings.periods, source.report
+    observed, periods = read_by_period(source, progress)
     # By default no reading counts twice: the FHWA periods if they hold enough, or else all.
     choices = [list(FHWA), [ALL]] if not asked and len(periods) > 1 else [periods]
     for periods in choices:
-        references, links, largest = _references(observed, periods, trial, progress)
+        references, links, largest, screening = _references(observed, periods, trial, progress)
         if references:
             break
     report.rows_used = report.rows_left
     if not references:
         raise InputError(
-            f"Testing needs a link-period with at least {trial.reference_size} observations as "
+            f"Testing needs a link and period with at least {trial.reference_size} observations as "
             f"its truth, and the largest has {largest}; lower <<reference_size>> or give more data."
         )
     names = ", ".join(period.name for period in periods)
-    count = counted(len(references), "link-period")
+    count = counted(len(references), "large sample")
     report.assume(f"The truth is the sample percentiles of {count} ({names}).")
-    warn_of_doubts(observed, "They are tested too, but lend no shape to others")
-    doubted = is_doubted(observed.screening.quality)[links]
+    warn_of_doubts(screening, report, "They are tested too, but lend no shape to others")
+    doubted = is_doubted(screening.quality)[links]
     return compare_methods(references, doubted, trial, progress)
 
 
+def _large_samples(
+    periods: Sequence[Period], least: int, group: LinkGroup
+) -> tuple[dict[tuple[int, int], Floats], int]:
+    """Return the samples that are large enough, by link and period, and the largest size."""
+    found, largest, week = {}, 0, WeekSamples(group)
+    for index, period in enumerate(periods):
+        samples = week.of(period)
+        largest = max(largest, int(samples.sizes.max()))
+        for i in np.flatnonzero(samples.sizes >= least):
+            values = samples.values[samples.offsets[i] : samples.offsets[i + 1]]
+            found[int(group.links[i]), index] = values.copy()
+    return found, largest
+
+
 def _references(
-    observed: OnLinks, periods: Sequence[Period], trial: Trial, progress: Progress
-) -> tuple[list[Floats], list[int], int]:
-    """Return the large samples, thinned to a bearable number, their links and the largest size."""
-    found: dict[tuple[int, int], Floats] = {}
-    largest = 0
-    for group in observed.map_groups(lambda group: group, progress):
-        week = WeekSamples(group)
-        for index, period in enumerate(periods):
-            samples = week.of(period)
-            largest = max(largest, int(samples.sizes.max()))
-            for i in np.flatnonzero(samples.sizes >= trial.reference_size):
-                values = samples.values[samples.offsets[i] : samples.offsets[i + 1]]
-                found[int(group.links[i]), index] = values.copy()
+    observed: LinkedObservations, periods: Sequence[Period], trial: Trial, progress: Progress
+) -> tuple[list[Floats], list[int], int, Screening]:
+    """Return about ``MOST_REFERENCES`` large samples at most, their links and the largest size."""
+    choose = partial(_large_samples, periods, trial.reference_size)
+    groups, screening = observed.map_groups(choose, progress)
+    found = {key: values for samples, _ in groups for key, values in samples.items()}
+    largest = max(size for _, size in groups)
     stride = math.ceil(len(found) / MOST_REFERENCES) or 1
     links = set(sorted({link for link, _ in found})[::stride])
     keys = [key for key in sorted(found) if key[0] in links]
-    return [found[key] for key in keys], [link for link, _ in keys], largest
+    return [found[key] for key in keys], [link for link, _ in keys], largest, screening
 
 
 def compare_methods(

@@ -18,7 +18,7 @@ from ..inputs.observations.physics import check_speed
 from ..inputs.observations.questions import Questions
 from ..inputs.observations.roles import Roles
 from ..inputs.tables.preview import Preview
-from ..samples.linking import OnLinks
+from ..samples.linking import ObservationSource
 from ..samples.preparing import Inputs, prepare
 from ..samples.store import LocalStore
 from ..tracks.columns import track_columns, track_layout
@@ -115,7 +115,7 @@ def inspect_inputs(inputs: Inputs) -> Inspection:
     try:
         questions.settle()
         with LocalStore() as store:
-            _read(OnLinks(sample, store), inspection)
+            _read(ObservationSource(sample, store), inspection)
     except InputError as error:
         inspection.unclear = error.template
     return inspection
@@ -146,12 +146,12 @@ def _role(column: str, roles: Roles) -> str:
     return next((role for role, columns in named.items() if column in columns), "")
 
 
-def _read(observed: OnLinks, inspection: Inspection) -> None:
-    report = observed.report
+def _read(source: ObservationSource, inspection: Inspection) -> None:
+    report = source.report
     try:
-        links = observed.read(silent)
+        observed = source.read(silent)
     finally:
-        if observed.network and report.unmatched_ids:
+        if source.network and report.unmatched_ids:
             inspection.match_share = 0.0
     if observed.network:
         matched = len(set(observed.link_of[observed.link_of >= 0].tolist()))
@@ -161,6 +161,7 @@ def _read(observed: OnLinks, inspection: Inspection) -> None:
     report.rows_read, report.dropped = kept.rows_read, kept.dropped
     if first is None:
         return
+    links = observed.links
     rows, link = first[0], observed.link_of[first[0].link]
     metres = np.where(link >= 0, links.metres[link], np.nan)
     seconds = metres / rows.value if reader.gives_speeds else rows.value

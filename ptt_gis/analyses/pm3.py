@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -16,12 +16,10 @@ from ..core.samples import Samples
 from ..errors import InputError, OptionError, counted
 from ..inputs.cells.timestamps import DAY
 from ..network.building import Network
-from ..network.links import Links
-from ..results.analysis_types import FINDINGS
-from ..results.field_names import note_taken_names
+from ..results.analysis_types import PM3
 from ..results.result_data import ResultData
 from ..samples.by_period import WeekSamples
-from ..samples.linking import OnLinks
+from ..samples.linking import LinkedObservations, ObservationSource
 from ..samples.periods import FHWA
 from ..samples.preparing import Inputs
 from ..samples.sorting import LinkGroup, group_of
@@ -31,7 +29,7 @@ from .estimate_checks import warn_of_doubts
 from .pm3_delay import IN_A_CAR, DelayRule, delay_summary
 from .pm3_hpms import HPMS, state_code, submission
 from .pm3_network import Segments, network_measures, summary_lines
-from .reliability import GroupSummary, SummaryPlan, estimate_links, summarise_group
+from .reliability import GroupSummary, SummaryPlan, estimate_links, finished, summarise_group
 
 _COUNTED = "The measures count them all the same, as the rule asks"
 _INTERVAL, RELIABLE_BELOW = 900, 1.5
@@ -68,33 +66,36 @@ def pm3_measures(
     round_percentiles: bool,
     delay: ExcessiveDelay,
     with_hpms: bool,
-    vehicles: OnLinks,
+    source: ObservationSource,
     progress: Progress,
 ) -> ResultData:
     """Compute LOTTR and TTTR for each segment and period, and the network's measures."""
-    if vehicles.features is None or vehicles.network is None:
+    if source.features is None or source.network is None:
         raise OptionError(
             "The measures need the segments; give TMC_Identification.csv as <<network>>."
         )
-    report, segments = vehicles.report, Segments(vehicles.features, vehicles.network)
+    report, segments = source.report, Segments(source.features, source.network)
     if with_hpms:
         state_code(segments)
     if delay.speed_limits:  # Its faults are better found before the long work.
-        DelayRule.of(delay, segments, vehicles.settings, Report())
+        DelayRule.of(delay, segments, source.settings, Report())
     with LocalStore() as store:
         heavy = None
         if trucks is not None:
-            trucks.features = vehicles.features
-            heavy = OnLinks(trucks, store)
-        links = _read(vehicles, None, progress)
+            trucks.features = source.features
+            heavy = ObservationSource(trucks, store)
+        vehicles = _read(source, None, progress)
         by_truck = _truck_series(heavy, vehicles, progress)
-    settings = replace(vehicles.settings, method="empirical")
-    segments, phed = Segments(vehicles.features, vehicles.network), np.full(len(links), np.nan)
+    links, settings = vehicles.links, vehicles.settings
+    segments, phed = (
+        Segments(source.features, vehicles.network or source.network),
+        np.full(len(links), np.nan),
+    )
     rule = DelayRule.of(delay, segments, settings, report) if delay.speed_limits else None
     plan = SummaryPlan(
         FHWA, settings, vehicles.gives_profiles, links.metres / links.free_flow_speed, None
     )
-    parts = list(vehicles.map_groups(partial(_measure, by_truck, plan, rule), progress))
+    parts, screening = vehicles.map_groups(partial(_measure, by_truck, plan, rule), progress)
     figures = np.full((len(links), len(FHWA), 8), np.nan)
     figures[:, :, ::4] = 0
     only_trucks = dict(by_truck)
@@ -106,7 +107,7 @@ def pm3_measures(
     if only_trucks:
         figures[list(only_trucks), :, 4:] = _percentiles(group_of(only_trucks))
     report.rows_used = report.rows_left
-    base = estimate_links([part.reduced for part in parts], links, vehicles.screening, plan, report)
+    base = estimate_links([part.reduced for part in parts], links, screening, plan, report)
     years = _check_coverage("readings", [part.coverage for part in parts], report)
     of_trucks = [_Coverage.of(intervals) for intervals, _ in by_truck.values()]
     if of_trucks and (other := _check_coverage("truck readings", of_trucks, report) - years):
@@ -118,8 +119,7 @@ def pm3_measures(
         name: base.columns[name] for name in ("link_id", "period", "quality", "suspect_share")
     }
     columns |= _ratios(figures, round_percentiles) | {"phed": phed.repeat(len(FHWA))}
-    warn_of_doubts(vehicles, _COUNTED)
-    note_taken_names(vehicles, FINDINGS["pm3"])
+    warn_of_doubts(screening, report, _COUNTED)
     summary, attachments = network_measures(columns, segments, report), {}
     lines = summary_lines(summary)
     if rule:
@@ -128,44 +128,37 @@ def pm3_measures(
     if with_hpms:
         occupancy = settings.occupancy or IN_A_CAR
         attachments[HPMS] = submission(segments, years, figures, columns, occupancy, report)
-    return ResultData(
-        **vars(base),
-        analysis="pm3",
-        links=links,
-        periods=FHWA,
-        settings=settings,
-        report=report,
-        own_columns=columns,
-        summary=summary,
-        lines=lines,
-        attachments=attachments,
-        details={"options": asdict(delay), "has_trucks": trucks is not None},
-    )
+    return finished(
+        PM3, vehicles, base, FHWA, own_columns=columns, summary=summary, lines=lines,
+        attachments=attachments, options=delay, has_trucks=trucks is not None,
+    )  # fmt: skip
 
 
-def _read(observed: OnLinks, onto: Network | None, progress: Progress) -> Links:
-    if not observed.reader.has_dates:
+def _read(
+    source: ObservationSource, onto: Network | None, progress: Progress
+) -> LinkedObservations:
+    """Read observations with the settings that the rule asks for."""
+    if not source.reader.has_dates:
         raise InputError(
             "The measures need timestamps with dates; name them with <<timestamp_column>>."
         )
-    if observed.settings.screen == "drop":
-        observed.report.warn(
-            "The federal rule counts every reading, so none is dropped as suspect."
-        )
-        observed.settings = replace(observed.settings, screen="flag")
+    settings = replace(source.settings, method="empirical")
+    if settings.screen == "drop":
+        source.report.warn("The federal rule counts every reading, so none is dropped as suspect.")
+        settings = replace(settings, screen="flag")
     try:
-        links = observed.read(progress, onto)
+        observed = source.read(progress, onto)
     except InputError as error:
         if onto is None:
             raise
         raise InputError(f"In <<trucks>>: {error.template}") from None
     if not observed.reader.tally.has_time_of_day:
         raise InputError("The measures need the time of day, and the timestamps are only dates.")
-    return links
+    return replace(observed, settings=settings)
 
 
 def _truck_series(
-    trucks: OnLinks | None, vehicles: OnLinks, progress: Progress
+    trucks: ObservationSource | None, vehicles: LinkedObservations, progress: Progress
 ) -> dict[int, Series]:
     """Read the trucks, and add their account to the run's."""
     report = vehicles.report
@@ -174,10 +167,11 @@ def _truck_series(
             "There are no truck readings, so TTTR is that of all vehicles; give <<trucks>>."
         )
         return {}
-    _read(trucks, vehicles.network, progress)
-    groups = trucks.map_groups(_interval_means, progress)
+    groups, screening = _read(trucks, vehicles.network, progress).map_groups(
+        _interval_means, progress
+    )
     by_truck, own = {link: s for series in groups for link, s in series.items()}, trucks.report
-    warn_of_doubts(trucks, _COUNTED)
+    warn_of_doubts(screening, own, _COUNTED)
     dropped = f" ({own.drop_reasons()})" if own.dropped else ""
     report.assume(f"Trucks: used {own.rows_left:,} of {counted(own.rows_read, 'row')}{dropped}.")
     for text in own.warnings:

@@ -10,21 +10,21 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Array, Floats, Ints
-from ..base.memory import give_back
 from ..base.progress import Progress
 from ..base.report import Report
 from ..core.estimators import estimate
-from ..core.indicators import COSTS, compute_indicators, indicators_with
+from ..core.indicators import COSTS, compute_indicators
 from ..core.quality import is_doubted
 from ..core.samples import Samples
 from ..core.summaries import Summaries, summarise
 from ..inputs.cells.day_ranges import iso_date
 from ..inputs.cells.timestamps import DAY
 from ..network.links import Links
+from ..results.analysis_types import RELIABILITY, AnalysisType
 from ..results.field_names import note_taken_names
 from ..results.result_data import LinkEstimates, ResultData
 from ..samples.by_period import WeekSamples, read_by_period
-from ..samples.linking import OnLinks, nothing_left
+from ..samples.linking import LinkedObservations, ObservationSource, nothing_left
 from ..samples.periods import ALL, FREE_FLOW, Period
 from ..samples.screening import Screening
 from ..samples.sorting import LinkGroup
@@ -48,7 +48,7 @@ class SummaryPlan:
     traffic: Traffic | None
 
     @classmethod
-    def of(cls, observed: OnLinks, periods: Sequence[Period]) -> SummaryPlan:
+    def of(cls, observed: LinkedObservations, periods: Sequence[Period]) -> SummaryPlan:
         """Plan all that the observations allow."""
         stated = observed.links.metres / observed.links.free_flow_speed
         return cls(
@@ -77,32 +77,44 @@ class GroupSummary:
     delays: Floats | None
 
 
-def link_reliability(observed: OnLinks, progress: Progress) -> ResultData:
+def link_reliability(source: ObservationSource, progress: Progress) -> ResultData:
     """Run the whole analysis."""
-    settings, report = observed.settings, observed.report
-    periods = read_by_period(observed, progress)
+    settings, report = source.settings, source.report
+    observed, periods = read_by_period(source, progress)
     links, plan = observed.links, SummaryPlan.of(observed, periods)
-    parts = list(observed.map_groups(partial(summarise_group, plan), progress))
-    observed.release()
+    parts, screening = observed.map_groups(partial(summarise_group, plan), progress)
+    observed.store.release()
     account_for_rows(report, sum(part.rows_used for part in parts), "outside every period")
-    estimates = estimate_links(parts, links, observed.screening, plan, report)
-    doubted = is_doubted(observed.screening.quality)
+    estimates = estimate_links(parts, links, screening, plan, report)
+    doubted = is_doubted(screening.quality)
     totals, lines = network_totals(estimates.columns, doubted, links, periods, settings)
     if totals:
         warn_of_part_weeks(days_seen(parts), periods, report)
     explain_estimates(estimates, report)
-    warn_of_doubts(observed, "They keep their figures, but are not ranked")
-    note_taken_names(observed, indicators_with(settings.percentiles))
-    return ResultData(
-        **vars(estimates),
-        analysis="reliability",
-        links=links,
+    warn_of_doubts(screening, report, "They keep their figures, but are not ranked")
+    return finished(RELIABILITY, observed, estimates, periods, summary=totals, lines=lines)
+
+
+def finished(
+    analysis: AnalysisType,
+    observed: LinkedObservations,
+    estimates: LinkEstimates,
+    periods: Sequence[Period],
+    **parts: Any,
+) -> ResultData:
+    """Return the result of any analysis. ``parts`` are further fields of ``ResultData``."""
+    result = ResultData(
+        **{"links": observed.links, **vars(estimates), **parts},
+        analysis=analysis,
         periods=tuple(periods),
-        settings=settings,
-        report=report,
-        summary=totals,
-        lines=lines,
+        settings=observed.settings,
+        report=observed.report,
+        sources=observed.sources,
+        network=observed.network,
     )
+    if not analysis.links_are_routes:
+        note_taken_names(observed, result.shown_fields)
+    return result
 
 
 def summarise_group(
@@ -174,7 +186,6 @@ def estimate_links(
     free_flow = np.repeat(_first_known(plan.stated_free_flow, observed_free_flow), len(periods))
     rows = np.concatenate([part.rows for part in parts])
     summaries = Summaries.join([part.summaries.pop() for part in parts])
-    give_back()
     doubted = is_doubted(screening.quality)
     fits = estimate(
         summaries, settings.method, settings.thread_count, doubted[rows // len(periods)]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from functools import partial
 
 import numpy as np
@@ -20,16 +19,17 @@ from ..network import paths
 from ..network.adjacency import Adjacency
 from ..network.geometry import lines_around
 from ..network.links import Links
+from ..results.analysis_types import ROUTES
 from ..results.profiles import Scan
 from ..results.result_data import ResultData, RouteLinks
 from ..samples.by_period import read_by_period
-from ..samples.linking import OnLinks
+from ..samples.linking import LinkedObservations, ObservationSource
 from ..samples.periods import ALL
 from ..samples.screening import Screening
 from ..samples.sorting import LinkGroup, group_of
 from ..settings import RouteOptions, Thresholds
 from .estimate_checks import explain_estimates
-from .reliability import SummaryPlan, account_for_rows, estimate_links, summarise_group
+from .reliability import SummaryPlan, account_for_rows, estimate_links, finished, summarise_group
 from .route_trips import Leg, Trips, leave_by, parse_arrival, walk
 
 # fmt: off
@@ -51,24 +51,25 @@ FIELDS = (
 def route_reliability(
     listed: Mapping[str, list[str]] | None,
     options: RouteOptions,
-    observed: OnLinks,
+    source: ObservationSource,
     progress: Progress,
 ) -> ResultData:
     """Analyse the listed routes, or the path between two points, or else all links as one route."""
-    settings, report = observed.settings, observed.report
+    settings, report = source.settings, source.report
     if bool(options.origin) != bool(options.destination) or (listed and options.origin):
         raise OptionError("Give either <<routes>>, or both <<origin>> and <<destination>>.")
-    if not observed.reader.has_dates:
+    if not source.reader.has_dates:
         raise OptionError(
             "Routes need timestamps with dates; name the column with <<timestamp_column>>."
         )
     parse_arrival(options.arrive_by)
     if listed is None and not options.origin:
-        _check_selection(observed)
-    periods, links = read_by_period(observed, progress), observed.links
+        _check_selection(source)
+    observed, periods = read_by_period(source, progress)
+    links = observed.links
     if not observed.reader.tally.has_time_of_day:
         raise OptionError("Routes need the time of day, and the timestamps are only dates.")
-    usual = _usual_seconds(observed, links, progress)
+    usual, link_screening = _usual_seconds(observed, progress)
     routes = _find_routes(listed, options, links, usual, observed)
     legs, used = _legs(observed, routes, usual, progress)
     trips = [
@@ -102,7 +103,7 @@ def route_reliability(
     if not reduced.rows_used:
         raise InputError("No trip starts within any period; choose other <<periods>>.")
     account_for_rows(report, used, "on no route")
-    screening = _screening(routes, observed)
+    screening = _screening(routes, link_screening, observed)
     estimates = estimate_links([reduced], as_links, screening, plan, report)
     explain_estimates(estimates, report)
     attributes: dict[str, Array] = {
@@ -115,27 +116,24 @@ def route_reliability(
             [leave_by(t, options.arrive_by, 2 * settings.min_observations) for t in trips], object
         ),
     }
-    return ResultData(
-        **vars(estimates),
-        analysis="routes",
+    return finished(
+        ROUTES,
+        observed,
+        estimates,
+        periods,
         links=as_links,
-        periods=tuple(periods),
-        settings=settings,
-        report=report,
         lines=_describe(attributes, trips, options.arrive_by),
-        scans=_scans(routes, legs, observed) if plan.with_profiles else {},
-        details={
-            "options": asdict(options),
-            "leave_by": dict(zip_equal(routes, attributes["leave_by"])),
-            "streets": lines_around(links.lines, as_links.lines),
-        },
-        joined=RouteLinks(members, FIELDS, attributes),
+        scans=_scans(routes, legs, link_screening, observed) if plan.with_profiles else {},
+        options=options,
+        leave_by=dict(zip_equal(routes, attributes["leave_by"])),
+        streets=lines_around(links.lines, as_links.lines),
+        route_links=RouteLinks(members, FIELDS, attributes),
     )
 
 
-def _check_selection(observed: OnLinks) -> None:
+def _check_selection(source: ObservationSource) -> None:
     """Refuse links that are no route, before the long reading."""
-    network, is_part = observed.network, observed.features and observed.features.is_part
+    network, is_part = source.network, source.features and source.features.is_part
     try:
         if network:
             paths.in_travel_order(network.links, Adjacency(network.links, Thresholds.tolerance))
@@ -148,12 +146,13 @@ def _check_selection(observed: OnLinks) -> None:
         ) from None
 
 
-def _usual_seconds(observed: OnLinks, links: Links, progress: Progress) -> Floats:
-    """Return each link's median. One without data is taken at the network's typical pace."""
-    usual = np.full(len(links), np.nan)
-    for positions, medians in observed.map_groups(_medians, progress):
+def _usual_seconds(observed: LinkedObservations, progress: Progress) -> tuple[Floats, Screening]:
+    """Return each link's median and screening. A link without data gets the typical speed."""
+    usual = np.full(len(observed.links), np.nan)
+    groups, screening = observed.map_groups(_medians, progress)
+    for positions, medians in groups:
         usual[positions] = medians
-    return paths.at_typical_pace(usual, links.metres)
+    return paths.at_typical_pace(usual, observed.links.metres), screening
 
 
 def _medians(group: LinkGroup) -> tuple[Array, Floats]:
@@ -165,7 +164,7 @@ def _find_routes(
     options: RouteOptions,
     links: Links,
     usual: Floats,
-    observed: OnLinks,
+    observed: LinkedObservations,
 ) -> dict[str, list[int]]:
     adjacency, report = Adjacency(links, Thresholds.tolerance), observed.report
     if options.origin and options.destination:
@@ -180,7 +179,7 @@ def _find_routes(
 
 
 def _legs(
-    observed: OnLinks, routes: Mapping[str, list[int]], usual: Floats, progress: Progress
+    observed: LinkedObservations, routes: Mapping[str, list[int]], usual: Floats, progress: Progress
 ) -> tuple[dict[int, Leg], int]:
     """Return the readings of every link on a route, and how many those are."""
     wanted = sorted({link for route in routes.values() for link in route})
@@ -189,7 +188,7 @@ def _legs(
             f"Links {some_of(blind)} have neither readings nor a length; give <<network>>."
         )
     legs = {link: Leg(np.empty(0, np.int64), np.empty(0), usual[link]) for link in wanted}
-    for found in observed.map_groups(partial(_in_time_order, set(wanted), usual), progress):
+    for found in observed.map_groups(partial(_in_time_order, set(wanted), usual), progress)[0]:
         legs.update(found)
     return legs, sum(len(leg.clock) for leg in legs.values())
 
@@ -205,7 +204,10 @@ def _in_time_order(wanted: set[int], usual: Floats, group: LinkGroup) -> dict[in
 
 
 def _scans(
-    routes: Mapping[str, list[int]], legs: Mapping[int, Leg], observed: OnLinks
+    routes: Mapping[str, list[int]],
+    legs: Mapping[int, Leg],
+    screening: Screening,
+    observed: LinkedObservations,
 ) -> dict[str, Scan]:
     """Return the times through the day of the links along each route."""
     links = observed.links
@@ -213,13 +215,16 @@ def _scans(
     reduced = summarise_group(
         plan, group_of({i: (leg.clock, leg.seconds) for i, leg in legs.items()})
     )
-    estimates = estimate_links([reduced], links, observed.screening, plan, Report())
+    estimates = estimate_links([reduced], links, screening, plan, Report())
     return {name: estimates.scan(links, route) for name, route in routes.items()}
 
 
-def _screening(routes: Mapping[str, list[int]], observed: OnLinks) -> Screening:
+def _screening(
+    routes: Mapping[str, list[int]], of_links: Screening, observed: LinkedObservations
+) -> Screening:
     """A route is as doubtful as the worst of its links."""
-    of_links, worst = observed.screening, []
+    worst = []
+    advice = "" if observed.settings.screen == "drop" else "; try <<screen=drop>>"
     doubted = is_doubted(of_links.quality)
     badness = doubted + np.nan_to_num(of_links.suspect_share, nan=-1)
     # Where fixes are sparse, time that one link lacks is on the next, so a route has it all.
@@ -230,9 +235,7 @@ def _screening(routes: Mapping[str, list[int]], observed: OnLinks) -> Screening:
         if ids := [observed.links.ids[link] for link in route if doubted[link]]:
             observed.report.warn(
                 f"Route {name!r} has links with doubtful readings ({some_of(ids)}: "
-                f"{of_links.quality[worst[-1]]}), which may distort its times"
-                + "; try <<screen=drop>>" * (observed.settings.screen != "drop")
-                + "."
+                f"{of_links.quality[worst[-1]]}), which may distort its times{advice}."
             )
     return Screening(*(column[worst] for column in vars(of_links).values()))
 

@@ -6,26 +6,21 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 
 from ..base.progress import Progress
-from ..network.building import Network
 from ..results.result_data import ResultData
-from ..samples.linking import OnLinks
+from ..samples.linking import ObservationSource
 from ..samples.preparing import Inputs
 from ..samples.store import Answer, LocalStore, ObservationStore
 
 #: All that an analysis supplies.
-Step = Callable[[OnLinks, Progress], ResultData]
+Step = Callable[[ObservationSource, Progress], ResultData]
 
 
 def run_step(
-    step: Callable[[OnLinks, Progress], Answer],
+    step: Callable[[ObservationSource, Progress], Answer],
     inputs: Inputs,
     progress: Progress,
-    holding: AbstractContextManager[ObservationStore] | None = None,
-) -> tuple[Answer, Network | None]:
-    """Return the step's answer, and the network as links."""
-    with holding or LocalStore() as store:
-        observed = OnLinks(inputs, store, progress)
-        answer = step(observed, progress)
-    if isinstance(answer, ResultData):
-        answer.details["sources"] = inputs.sources
-    return answer, observed.network
+    storage: AbstractContextManager[ObservationStore] | None = None,
+) -> Answer:
+    """Return the step's answer. The observations wait on this machine, or in ``storage``."""
+    with storage or LocalStore() as store:
+        return step(ObservationSource(inputs, store, progress), progress)

@@ -262,7 +262,7 @@ def run_trial(trial: Trial, opened: OpenedInputs, progress: Progress) -> pd.Data
     """Do the work of ``evaluate``."""
     import pandas as pd
 
-    rows, _ = run_step(partial(evaluate_methods, trial), opened, progress)
+    rows = run_step(partial(evaluate_methods, trial), opened, progress)
     return pd.DataFrame(rows).astype({"n": "Int64"})
 
 

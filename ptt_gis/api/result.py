@@ -231,7 +231,7 @@ class Findings(Result):
         return super().explore(period=period, basemap=basemap)
 
     def __repr__(self) -> str:
-        return f"<Findings of {self._data.analysis}: {self.summary}>"
+        return f"<Findings of {self._data.analysis.name}: {self.summary}>"
 
 
 def result_of(data: ResultData, roads: Roads, inputs: Iterable[Path] = ()) -> Result:

@@ -10,7 +10,6 @@ from ..base.progress import Progress, silent
 from ..base.report import Report
 from ..errors import DataWarning
 from ..geo.arrow_rows import Roads, typed_table
-from ..network.building import Network
 from ..placeholders import with_keywords
 from ..results.result_data import ResultData
 from ..samples.store import LocalStore, ObservationStore
@@ -22,8 +21,8 @@ def run(
     step: Step, opened: OpenedInputs, progress: Progress | None, scheduler: object = None
 ) -> Result:
     """Return the result. Its warnings are only in its report."""
-    data, network = run_step(step, opened, progress or silent, store_at(scheduler))
-    return result_of(data, _roads(data, opened, network), opened.paths)
+    data = run_step(step, opened, progress or silent, store_at(scheduler))
+    return result_of(data, _roads(data, opened), opened.paths)
 
 
 def store_at(scheduler: object) -> AbstractContextManager[ObservationStore]:
@@ -35,18 +34,18 @@ def store_at(scheduler: object) -> AbstractContextManager[ObservationStore]:
     return cluster_at(scheduler)
 
 
-def _roads(data: ResultData, opened: OpenedInputs, network: Network | None) -> Roads:
-    roads, joined = Roads(), data.joined
-    if opened.network and network:
-        roads = opened.network.roads(network, data.shown_fields)
-    if joined is None:
+def _roads(data: ResultData, opened: OpenedInputs) -> Roads:
+    roads, routes = Roads(), data.route_links
+    if opened.network and data.network:
+        roads = opened.network.roads(data.network, data.shown_fields)
+    if routes is None:
         return roads
-    attributes = typed_table(joined.columns, joined.fields)
+    attributes = typed_table(routes.columns, routes.fields)
     if roads.geometry is None:
         return Roads(attributes)
     from ..geo.stretches import merged_lines
 
-    return Roads(attributes, merged_lines(roads.geometry, joined.members), roads.crs)
+    return Roads(attributes, merged_lines(roads.geometry, routes.members), roads.crs)
 
 
 def raise_warnings(report: Report) -> None:

@@ -26,7 +26,7 @@ class Report:
     malformed_lines: list[int] = field(default_factory=list)
     #: Rows that equal an earlier one in every column, and were not dropped.
     duplicate_rows: int = 0
-    #: Link-periods by status.
+    #: The rows of the result, which are links and periods, by status.
     statuses: dict[str, int] = field(default_factory=dict)
     first_date: str | None = None
     last_date: str | None = None
@@ -82,7 +82,7 @@ class Report:
                 lines.append((heading, f"{counted(len(ids), 'link')}: {some_of(ids, 3)}"))
         if self.statuses:
             counts = ", ".join(f"{count:,} {status}" for status, count in self.statuses.items())
-            lines.append(("Link-periods", counts))
+            lines.append(("Estimates", counts))
         return lines + [("Warning", text) for text in self.warnings]
 
     def __str__(self) -> str:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import ctypes
 import gc
 import os
 import signal
 import sys
+import threading
+import time
 import warnings
 from typing import Annotated
 
@@ -68,22 +71,40 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     print(f"Warning: {message}", file=sys.stderr)
 
 
+def _return_freed_memory() -> None:
+    """Hand freed memory back to the system, twice a second, for as long as the command runs.
+
+    glibc keeps the memory that threads have freed, and does not use it again for large arrays.
+    """
+    trim = getattr(ctypes.CDLL(None), "malloc_trim", None)
+    while trim:
+        time.sleep(0.5)
+        trim(0)
+
+
 def main() -> None:
-    """Run the command. Our own errors print as one line, and exit with 2."""
+    """Set up the process, and run the command. The library itself changes nothing global."""
     # We run our own threads, and OpenBLAS's idle ones would spin on the same cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The default looks for cycles after every 700 objects, and a run makes millions and few cycles.
     gc.set_threshold(100_000)
+    if sys.platform == "linux":
+        threading.Thread(target=_return_freed_memory, daemon=True).start()
     # A polite kill unwinds like Ctrl-C, so that drafts are removed.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
+    run()
+
+
+def run(arguments: list[str] | None = None) -> None:
+    """Run one command line. Our own errors print as one line, and exit with the code 2."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", DataWarning)
             warnings.showwarning = _show_warning
-            app(prog_name="ptt-gis")
+            app(arguments, prog_name="ptt-gis")
     except PttError as error:
         print(f"Error: {with_flags(error.template)}", file=sys.stderr)
         sys.exit(2)

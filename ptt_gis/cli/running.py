@@ -11,13 +11,11 @@ from ..api.result import result_path
 from ..api.running import run
 from ..base.geopackage import check_unlocked
 from ..base.staging import KeptBesideError, output_path, write_text
-from ..display.ranked_lists import ListMaker
-from ..display.sentences import summary_tables
+from ..display.presentation import presentation_of
 from ..errors import OutputError
 from ..geo.flat_files import FLAT_SUFFIXES
 from ..geo.maps import MAP_SUFFIXES
 from ..results.result_data import ResultData
-from ..settings import Thresholds
 from .console import print_lines, print_table, print_written, shown_progress
 
 
@@ -66,20 +64,11 @@ def run_and_save(
         raise OutputError(" ".join(locked))
 
 
-def _what_was_found(data: ResultData) -> list[tuple[str, list[tuple[str, ...]], int]]:
-    if not data.own_columns:
-        return []
-    listing = ListMaker(data, Thresholds()).listing(None, 5)
-    rows = [(f"{item.rank}. {item.name}", item.about, item.figure) for item in listing.items]
-    return [(listing.title, [("", "", listing.unit), *rows], 2)] if rows else []
-
-
 def _print_summary(data: ResultData) -> None:
-    """The findings come first, and then what they rest on."""
+    """Print the findings first, and then the data that they rest on."""
     print_lines(data.lines)
-    for table in [*_what_was_found(data), *summary_tables(data)]:
+    for table in presentation_of(data).summary_tables(data):
         print_table(*table)
     print()
-    account = [line for line in data.report.lines() if line[0] not in ("Assumed", "Link-periods")]
-    assumed = " ".join(data.report.assumptions)
-    print_lines(account + [("Assumed", assumed)] * bool(assumed))
+    account = [line for line in data.report.lines() if line[0] not in ("Assumed", "Estimates")]
+    print_lines([*account, *(("Assumed", text) for text in data.report.assumptions)])

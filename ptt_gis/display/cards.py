@@ -13,10 +13,9 @@ from .charts.curves import curve_chart
 from .charts.description import Chart
 from .charts.over_time import profile_chart, scan_chart
 from .charts.subject import ChartSubject
+from .presentation import presentation_of
 from .ranked_lists import ListEntry
 from .sentences import allowance, doubt_note, leave_advice, period_with_hours, queue_times
-
-_FINDINGS = ("verdict", "p95_before", "p95_after", "lottr", "tttr", "phed")
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,7 @@ def link_card(result: ResultData, link: int, period: int) -> Card:
     own = [
         (each.title, f"{value:,.{each.decimals}f}" if each.kind == "real" else str(value))
         for each in result.shown_fields
-        if each.name in _FINDINGS and result.own_columns
+        if each.name in presentation_of(result).panel_card
         if (value := result.own_columns[each.name][row]) == value
     ]
     counted = ("Observations", f"{result.columns['n'][row]:,}")

@@ -10,7 +10,7 @@ from ..results.profiles import BAD_DAY, USUAL, clock
 from ..results.result_data import ResultData
 from ..samples.by_slot import HALF_HOURS
 from .classes import DEFAULT_INDICATOR, DOUBT_CLASS, MAPPED, NO_DATA_CLASS, classes_of
-from .legends import mutes_doubts
+from .presentation import presentation_of
 from .qml import Rule, line_style
 
 KINDS_OF_DAY = ("Usual weekday", "Usual weekend", "Bad weekday", "Bad weekend")
@@ -26,7 +26,7 @@ def day_codes(result: ResultData) -> Iterator[str]:
         codes = np.where(
             np.isnan(ratios), 0, 2 + np.searchsorted(_SLOWDOWN.breaks, ratios, "right")
         )
-        codes[result.doubted[links] & mutes_doubts(result)] = 1
+        codes[result.doubted[links] & presentation_of(result).greys_out_doubts] = 1
         yield from (row.tobytes().decode() for row in (codes + ord("0")).astype(np.uint8))
 
 

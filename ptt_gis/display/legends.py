@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..results.result_data import ResultData
 from ..samples.periods import partial_week_periods, whole_weeks
 from ..settings import MapOptions
 from .classes import DEFAULT_INDICATOR, MAPPED, MapClass, classes_of
+from .presentation import presentation_of
 
 _MUCH = 20
 _BETTER, _UNCLEAR, _WORSE, _ = VERDICTS
@@ -25,7 +27,6 @@ CHANGES = (
     (f"Worse, by under {_MUCH}%", "#ef8a62", 2.4, _WORSE, -np.inf, _MUCH),
     (f"Worse, by {_MUCH}% or more", "#b2182b", 3.4, _WORSE, _MUCH, np.inf),
 )
-_PM3_MAPPED = ("max_lottr", "lottr", "max_tttr", "tttr")
 #: The positions of the two classes that every legend has beside its own.
 NO_DATA, DOUBTFUL = -1, -2
 
@@ -62,15 +63,14 @@ class Legend:
             for low, high in limits
         ]
         found = np.select(tests, np.arange(len(tests)), NO_DATA).max(axis=1)
-        return np.where(result.doubted & mutes_doubts(result), DOUBTFUL, found)
+        return np.where(result.doubted & presentation_of(result).greys_out_doubts, DOUBTFUL, found)
 
 
 def periods_searched(result: ResultData, period: int | None) -> list[int]:
     """Return the one period, or with none those in which to look for each link's worst."""
     if period is not None:
         return [period]
-    # Some changes show only over the whole week.
-    whole = whole_weeks(result.periods) if result.analysis == "compare" else []
+    whole = whole_weeks(result.periods) if presentation_of(result).searches_whole_week else []
     return list(dict.fromkeys([*partial_week_periods(result.periods), *whole]))
 
 
@@ -82,24 +82,15 @@ def as_asked(result: ResultData, options: MapOptions) -> ResultData:
     return result.with_settings(**{name: getattr(options, name) for name in names})
 
 
-def mutes_doubts(result: ResultData) -> bool:
-    """The federal rule counts every reading, so there a doubt changes no colour."""
-    return result.analysis != "pm3"
-
-
-def legends_of(result: ResultData) -> list[Legend]:
-    """Return all that a result's maps can show."""
-    if result.analysis == "compare":
-        classes = [MapClass(i, i + 1, *each[:3]) for i, each in enumerate(CHANGES)]
-        meaning = "Whether the time to allow changed by more than days differ."
-        return [Legend("verdict", "Change", "of P95", meaning, classes, worded=True)]
+def indicator_legends(result: ResultData, names: Iterable[str] = MAPPED) -> list[Legend]:
+    """Return the legends of some of a result's columns."""
     fields = {each.name: each for each in result.shown_fields}
-    return [Legend.of(fields[name]) for name in (_PM3_MAPPED if result.own_columns else MAPPED)]
+    return [Legend.of(fields[name]) for name in names]
 
 
 def legend_named(result: ResultData, name: str) -> Legend:
     """Find one. The usual default stands for any analysis's own."""
-    legends = {each.name: each for each in legends_of(result)}
+    legends = {each.name: each for each in presentation_of(result).legends(result)}
     if name not in (*legends, DEFAULT_INDICATOR):
         raise OptionError(f"This map cannot show {name!r}; choose one of {', '.join(legends)}.")
     return legends.get(name) or next(iter(legends.values()))

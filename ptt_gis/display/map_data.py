@@ -19,14 +19,16 @@ from ..core.summaries import CHARTED
 from ..errors import OptionError
 from ..network.geometry import Lines
 from ..placeholders import without_options
+from ..results.analysis_types import CURVE_BEFORE
 from ..results.profiles import BAD_DAY, USUAL
 from ..results.result_data import ResultData
 from ..samples.screening import WALKING_PACE
 from ..settings import MapOptions, Thresholds
 from . import classes
 from .charts.over_time import FLOWING_COLOUR
-from .legends import as_asked, legend_named, legends_of, mutes_doubts
+from .legends import as_asked, legend_named
 from .packing import ALPHABET, pack, pack_signed, packed_column
+from .presentation import presentation_of
 from .ranked_lists import ListMaker, RankedList
 from .sentences import (
     dates_of,
@@ -37,10 +39,6 @@ from .sentences import (
 )
 
 LISTED = 20
-_ON_THE_CARD = {
-    "compare": ("p95_before", "p95_after", "p95_change", "p95_change_low", "p95_change_high"),
-    "pm3": ("lottr", "tttr", "max_lottr", "max_tttr", "phed"),
-}
 _STEPS_A_DEGREE = 1e5  # About a metre.
 _STEPS_A_LOG = 200  # Curves are drawn to half a percent.
 _PROFILE_STEPS_A_LOG = 40
@@ -71,9 +69,11 @@ def map_data(result: ResultData, options: MapOptions, thresholds: Thresholds) ->
     """Return everything that the page shows, ready for JSON."""
     result = as_asked(result, options)
     links, settings, report = result.links, result.settings, result.report
-    list_maker = ListMaker(result, thresholds)
+    list_maker, presentation = ListMaker(result, thresholds), presentation_of(result)
+    totals = [] if result.analysis.links_are_routes else result.lines
     return {
-        "analysis": result.analysis,
+        "noun": presentation.noun,
+        "periodTable": presentation.period_table,
         "title": title_of(result),
         "credit": settings.credit or "",
         "dates": dates_of(result),
@@ -94,13 +94,13 @@ def map_data(result: ResultData, options: MapOptions, thresholds: Thresholds) ->
             for p in result.periods
         ],
         "period": result.period_index(options.period),
-        "indicators": [asdict(each) for each in legends_of(result)],
+        "indicators": [asdict(each) for each in presentation_of(result).legends(result)],
         "indicator": legend_named(result, options.indicator).name,
         "noData": asdict(classes.NO_DATA_CLASS),
         "halo": classes.HALO_COLOUR,
         "streets": {
             "colour": classes.STREET_COLOUR,
-            **_packed_lines(Lines.of([[part] for part in result.details.get("streets", [])])),
+            **_packed_lines(Lines.of([[part] for part in result.streets])),
         },
         "doubts": _doubts(result),
         "crawl": {"pace": WALKING_PACE, "note": CRAWL},
@@ -116,7 +116,7 @@ def map_data(result: ResultData, options: MapOptions, thresholds: Thresholds) ->
         "basis": {**_coded(result.columns["interval_basis"], [None, *BASES]), "notes": BASES},
         "curves": _packed_curves(result.curve_points()),
         "curvesBefore": _packed_curves(result.points_before(slice(None)))
-        if result.analysis == "compare"
+        if CURVE_BEFORE.name in result.columns
         else None,
         "profiles": _packed_profiles(result),
         "scans": _packed_scans(result),
@@ -125,15 +125,13 @@ def map_data(result: ResultData, options: MapOptions, thresholds: Thresholds) ->
         "currency": settings.currency or "",
         "units": settings.units,
         "lists": [_listed(list_maker.listing(i, LISTED)) for i in range(len(result.periods))],
-        "advice": [leave_advice(result, i) for i in range(len(links) * bool(result.scans))],
+        "advice": [leave_advice(result, i) for i in range(len(links))] if result.scans else [],
         "facts": [
             {"name": each.name, "label": each.label, "unit": each.unit}
             for each in result.shown_fields
-            if each.name in _ON_THE_CARD.get(result.analysis, ())
+            if each.name in presentation.map_card
         ],
-        "summary": []
-        if result.analysis == "routes"
-        else [(heading, without_options(text)) for heading, text in result.lines],
+        "summary": [(heading, without_options(text)) for heading, text in totals],
     }
 
 
@@ -142,10 +140,10 @@ def _columns(result: ResultData) -> dict[str, Any]:
     shown |= {name for name in COSTS if np.isfinite(result.columns[name]).any()}
     columns = {name: (result.columns[name], BY_NAME[name].unit) for name in sorted(shown)}
     columns["n"] = result.columns["n"], "count"
-    for each in result.shown_fields if result.own_columns else ():
-        if each.name in _ON_THE_CARD[result.analysis]:
+    for each in result.analysis.own_fields:
+        if each.name in presentation_of(result).map_card:
             columns[each.name] = result.own_columns[each.name], each.unit
-    for legend in legends_of(result):
+    for legend in presentation_of(result).legends(result):
         columns[legend.name] = legend.values(result), legend.unit
     return {
         name: packed_column(values.reshape(len(result.links), -1), unit)
@@ -182,7 +180,7 @@ def _doubts(result: ResultData) -> dict[str, Any]:
         "shares": result.grid("suspect_share")[links, 0].round(4).tolist(),
         "notes": DOUBTS,
         "unlisted": SPARSE,
-        "muted": mutes_doubts(result),
+        "muted": presentation_of(result).greys_out_doubts,
         **asdict(classes.DOUBT_CLASS),
     }
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from ..analyses.bottlenecks import SCORE_MEANINGS, BottleneckFinder, Stretch
+from ..analyses.bottlenecks import SCORE_MEANINGS, Stretch
 from ..base.number_text import duration, length, rounded
 from ..core.indicators import BY_NAME
 from ..core.quality import DOUBTS, SPARSE
@@ -13,10 +13,9 @@ from ..inputs.cells.day_ranges import iso_date, parse_ranges
 from ..inputs.cells.timestamps import DAY
 from ..results.result_data import ResultData
 from ..samples.periods import Period
-from ..settings import Settings, Thresholds
+from ..settings import Comparison, RouteOptions, Settings, Thresholds
+from .presentation import TextTable, presentation_of
 
-_TITLES = {"reliability": "Travel-time reliability", "routes": "Route reliability"}
-_TITLES |= {"compare": "Travel times before and after", "pm3": "Federal reliability measures (PM3)"}
 _MONTHS = "January February March April May June July August September October November December"
 _PERIOD_TITLES = {"all": "All times", "am": "Morning", "midday": "Midday", "pm": "Afternoon"}
 _PERIOD_TITLES |= {"weekend": "Weekend", "overnight": "Overnight"}
@@ -55,11 +54,10 @@ def days_in_words(ranges: str) -> str:
 
 def dates_of(result: ResultData) -> str:
     """Say which days a result is of; nothing if they are not known."""
-    options, report = result.details.get("options", {}), result.report
-    if "before" in options:
-        return (
-            f"Before: {days_in_words(options['before'])}. After: {days_in_words(options['after'])}"
-        )
+    options, report = result.options, result.report
+    if isinstance(options, Comparison):
+        before, after = (days_in_words(side or "") for side in (options.before, options.after))
+        return f"Before: {before}. After: {after}"
     return days_in_words(f"{report.first_date}/{report.last_date}") if report.first_date else ""
 
 
@@ -84,15 +82,15 @@ def credit_line(result: ResultData) -> str:
 
 def title_of(result: ResultData) -> str:
     """Return the result's own title, or its analysis's."""
-    return result.settings.title or _TITLES[result.analysis]
+    return result.settings.title or presentation_of(result).title
 
 
 def leave_advice(result: ResultData, route: int) -> str:
     """Say when to leave on a route; nothing if that is not known."""
-    leave = result.details.get("leave_by", {}).get(result.links.ids[route])
-    if not leave:
+    leave = result.leave_by.get(result.links.ids[route])
+    if not (leave and isinstance(result.options, RouteOptions)):
         return ""
-    arrival = result.details["options"]["arrive_by"].strip()
+    arrival = result.options.arrive_by.strip()
     days = " on a weekday" * arrival[0].isdigit()
     return f"Leave by {leave} to arrive by {arrival}{days}, 19 days in 20."
 
@@ -135,20 +133,7 @@ def ranking_meaning(stretch: Stretch, rank_by: str) -> str:
     return f"{BY_NAME[rank_by].label} in a year of the stretch's period, added up over its links."
 
 
-def summary_tables(result: ResultData) -> list[tuple[str, list[tuple[str, ...]], int]]:
-    """Return the tables that end a run: each one's title, rows and number of text columns."""
-    tables, thresholds = [], Thresholds()
-    are_joined = result.links.lines.drawn.any() or all(result.links.from_nodes)
-    if result.analysis == "reliability" and are_joined:
-        worst = BottleneckFinder(result, thresholds).ranked(None, 5)
-        tables.append(("Worst bottlenecks", ranked_bottlenecks(result, worst), -2))
-    if result.analysis == "reliability":
-        links = least_reliable(result, thresholds, 3 if tables and tables[0][1] else 5)
-        tables.append(("Least reliable links, by planning time index", links, 2))
-    return tables if result.analysis == "routes" else [*tables, sensors_to_check(result, 3)]
-
-
-def sensors_to_check(result: ResultData, count: int = 5) -> tuple[str, list[tuple[str, ...]], int]:
+def sensors_to_check(result: ResultData, count: int = 5) -> TextTable:
     """Tabulate the most doubtful links. Sparse fixes are no fault of a sensor."""
     quality, share = (result.grid(name)[:, 0] for name in ("quality", "suspect_share"))
     links = [i for i in result.most_doubtful().tolist() if quality[i] != SPARSE]

@@ -12,7 +12,8 @@ from ..core.quality import GOOD
 from ..inputs.cells.column_names import lookup, road_name_column
 from ..results.result_data import ResultData
 from .classes import DEFAULT_INDICATOR, DOUBT_CLASS, HALO_COLOUR, NO_DATA_CLASS, PIN_COLOUR
-from .legends import CHANGES, DOUBTFUL, NO_DATA, Legend, legend_named, mutes_doubts
+from .legends import CHANGES, DOUBTFUL, NO_DATA, Legend, legend_named
+from .presentation import presentation_of
 from .qml import Field, Rule, line_style
 from .ranked_lists import RankedList
 from .sentences import period_with_hours
@@ -67,7 +68,7 @@ def view_style(
     rules = [rule for i, rule in _class_rules(result, legend, stored).items() if i in present]
     rank = ""
     if items := listing.items[:HALOS]:
-        ids, own = result.links.ids, result.analysis != "routes"
+        ids, own = result.links.ids, not result.analysis.links_are_routes
         members = ", ".join(_text(ids[link]) for item in items for link in item.members)
         heads = ", ".join(_text(ids[item.members[-1]]) for item in items)
         halo = Rule(listing.title, f'"link_id" IN ({members})', HALO_COLOUR, _HALO_WIDTH, halo=True)
@@ -140,9 +141,9 @@ def _class_rules(result: ResultData, legend: Legend, stored: dict[str, str]) -> 
         missing = f"{quoted(stored[legend.name])} IS NULL"
         tests = [_within(stored[legend.name], each.low, each.high) for each in legend.classes]
     # Routes are usually laid over their links.
-    bold = result.analysis == "routes"
+    bold = result.analysis.links_are_routes
     classes = {NO_DATA: (NO_DATA_CLASS, [missing]), **dict(enumerate(zip(legend.classes, tests)))}
-    if mutes_doubts(result) and result.doubted.any():
+    if presentation_of(result).greys_out_doubts and result.doubted.any():
         doubt = f"coalesce(\"quality\", '{GOOD}') <> '{GOOD}'"
         trusted = {i: (each, [f"NOT ({doubt})", *test]) for i, (each, test) in classes.items()}
         classes = {NO_DATA: trusted.pop(NO_DATA), DOUBTFUL: (DOUBT_CLASS, [doubt]), **trusted}

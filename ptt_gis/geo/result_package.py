@@ -14,7 +14,6 @@ import shapely
 
 from ..analyses.bottlenecks import find_bottlenecks
 from ..base import geopackage
-from ..base.memory import collector_paused
 from ..base.staging import write_errors
 from ..core.indicators import Indicator
 from ..display.qml import store_style
@@ -37,7 +36,6 @@ from .stretches import bottleneck_layer
 _VERSION = {"VERSION": "1.2"}
 
 
-@collector_paused()
 def save_result(result: ResultData, roads: Roads, path: Path) -> None:
     """Write one styled layer for each period, and the tables that restore the result.
 
@@ -48,7 +46,7 @@ def save_result(result: ResultData, roads: Roads, path: Path) -> None:
         result_style(result, attributes, all_periods=False),
         reading_order(result, attributes),
     )
-    result = replace(result, details={**result.details, "attributes": attributes})
+    result = replace(result, attribute_order=attributes)
     layers = {
         name: (_in_order(result_layer(result, roads, period), order), style)
         for period, name in enumerate(result.period_names)
@@ -64,7 +62,7 @@ def save_result(result: ResultData, roads: Roads, path: Path) -> None:
     periods = {name: layers[name][0] for name in result.period_names}
     save_layers(periods, result.shown_fields[:7], style, path)
     message = f"{path.name} keeps its earlier result, so only that one can be loaded from it."
-    warnings.warn(message, DataWarning, stacklevel=4)
+    warnings.warn(message, DataWarning, stacklevel=3)
 
 
 def _in_order(layer: Layer, names: Sequence[str]) -> Layer:
@@ -127,7 +125,7 @@ def load_result(path: Path) -> tuple[ResultData, Roads]:
 
     result = saved_as_tables.read_tables(path, read_lines)
     frame, shapes = found
-    saved = [name for name in result.details.get("attributes", []) if name in frame]
+    saved = [name for name in result.attribute_order if name in frame]
     frame = frame[list(dict.fromkeys([*saved, *frame.columns]))]
     # An attribute may have a name that only later became a result's.
     names = attribute_names(frame.columns, [], result.shown_fields)

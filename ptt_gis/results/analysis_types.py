@@ -1,14 +1,16 @@
-"""The columns that ``compare`` and ``pm3`` show in place of the usual indicators."""
+"""The analyses, and what the result of each holds. ``display/analyses`` says how each is shown."""
 
 from __future__ import annotations
 
 from base64 import b64decode, b64encode
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..base.arrays import Array, Floats
 from ..core.indicators import BY_NAME, Indicator
+from ..errors import InputError
+from ..settings import Comparison, ExcessiveDelay, RouteOptions
 
 VERDICTS = ("better", "no clear change", "worse", "too little data")
 SIDES = ("before", "after")
@@ -67,10 +69,40 @@ _PM3_FIELDS = (
 
 #: A comparison's hidden column: the curve of the days before, as ``packed_curves`` writes it.
 CURVE_BEFORE = Indicator("curve_before", "", "", "", "", "", kind="text")
-#: The columns, by the name of the analysis.
-FINDINGS = {"compare": _COMPARE_FIELDS, "pm3": _PM3_FIELDS}
-#: What the curves beside those columns are made from.
-CURVES_OF = {"compare": "the days after", "pm3": "the 15-minute means of all vehicles"}
+
+
+@dataclass(frozen=True)
+class AnalysisType:
+    """What the saving and loading of results must know about one analysis."""
+
+    name: str
+    #: The dataclass of the analysis's own options, if it has one.
+    options: type | None = None
+    #: The columns that its tables show in place of the usual indicators, which are then hidden.
+    own_fields: tuple[Indicator, ...] = ()
+    #: Further columns that are saved but never shown.
+    hidden_fields: tuple[Indicator, ...] = ()
+    #: What its curves are made from, if that is not simply all readings.
+    curves_of: str = ""
+    #: Whether each link of the result is a whole route through the network.
+    links_are_routes: bool = False
+
+
+RELIABILITY = AnalysisType("reliability")
+ROUTES = AnalysisType("routes", RouteOptions, links_are_routes=True)
+COMPARE = AnalysisType("compare", Comparison, _COMPARE_FIELDS, (CURVE_BEFORE,), "the days after")
+PM3 = AnalysisType("pm3", ExcessiveDelay, _PM3_FIELDS, (), "the 15-minute means of all vehicles")
+ANALYSES = {each.name: each for each in (RELIABILITY, ROUTES, COMPARE, PM3)}
+
+
+def analysis_named(name: str) -> AnalysisType:
+    """Return the analysis that a saved result names."""
+    if name not in ANALYSES:
+        raise InputError(
+            f"This result is of the analysis {name!r}, which this version of ptt-gis does not "
+            "have; upgrade ptt-gis to open it."
+        )
+    return ANALYSES[name]
 
 
 def packed_curves(times: Floats) -> Array:
@@ -80,7 +112,7 @@ def packed_curves(times: Floats) -> Array:
 
 
 def unpacked_curves(texts: Array, size: int) -> Floats:
-    """Read those texts, each into a row of some size."""
+    """Read the texts of ``packed_curves``, each into a row of ``size`` times."""
     missing = np.full(size, np.nan, "<f4").tobytes()
     joined = b"".join(b64decode(text) if text else missing for text in texts.tolist())
     return np.frombuffer(joined, "<f4").reshape(-1, size).astype(np.float64)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from itertools import count
 
 from ..core.indicators import Indicator
-from ..samples.linking import OnLinks
+from ..samples.linking import LinkedObservations
 
 #: Names that GeoPackages, GeoDataFrames and QGIS results keep for themselves.
 _RESERVED = ("fid", "geom", "geometry", "ogc_fid", "rowid", "ptt_data")
@@ -32,7 +32,7 @@ def attribute_names(
     return names
 
 
-def note_taken_names(observed: OnLinks, fields: Iterable[Indicator]) -> None:
+def note_taken_names(observed: LinkedObservations, fields: Iterable[Indicator]) -> None:
     """Say in the report which attributes of the network the result renames."""
     if observed.features and observed.network:
         names = attribute_names(observed.features.attributes, observed.network.id_columns, fields)

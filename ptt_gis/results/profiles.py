@@ -111,18 +111,25 @@ class Scan:
         """The times as multiples of free flow."""
         return ratio(self.times, self.free_flow[:, None, None])
 
-    def record(self) -> dict[str, Any]:
-        """Return it ready for JSON."""
-        numbers = np.column_stack(
-            (self.metres, self.free_flow, self.times.reshape(len(self.names), -1))
-        )
-        return {"names": self.names, "numbers": b64encode(numbers.astype("<f8").tobytes()).decode()}
+    @staticmethod
+    def to_json(scans: dict[str, Scan]) -> dict[str, Any]:
+        """Return some named scans, ready for JSON."""
+        records = {}
+        for name, scan in scans.items():
+            times = scan.times.reshape(len(scan.names), -1)
+            numbers = np.column_stack((scan.metres, scan.free_flow, times)).astype("<f8").tobytes()
+            records[name] = {"names": scan.names, "numbers": b64encode(numbers).decode()}
+        return records
 
-    @classmethod
-    def of_record(cls, record: dict[str, Any]) -> Scan:
-        """Read what ``record`` returns."""
-        rows = np.frombuffer(b64decode(record["numbers"]), "<f8").reshape(len(record["names"]), -1)
-        return cls(record["names"], rows[:, 0], rows[:, 1], rows[:, 2:].reshape(-1, CELLS, 3))
+    @staticmethod
+    def from_json(records: dict[str, Any]) -> dict[str, Scan]:
+        """Read what ``to_json`` returns."""
+        scans = {}
+        for name, record in records.items():
+            links = record["names"]
+            rows = np.frombuffer(b64decode(record["numbers"]), "<f8").reshape(len(links), -1)
+            scans[name] = Scan(links, rows[:, 0], rows[:, 1], rows[:, 2:].reshape(-1, CELLS, 3))
+        return scans
 
 
 def added_up(times: Floats, free_flow: Floats) -> Floats:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import Field, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -18,11 +19,36 @@ from ..core.quality import is_doubted
 from ..core.summaries import CHARTED
 from ..errors import InputError, OptionError, some_of, suggestion
 from ..inputs.cells.ids import id_text, match_ids
+from ..network.building import Network
 from ..network.links import Links
 from ..samples.periods import Period
 from ..settings import Settings, Thresholds
-from .analysis_types import CURVE_BEFORE, CURVES_OF, FINDINGS, unpacked_curves
+from .analysis_types import CURVE_BEFORE, AnalysisType, unpacked_curves
 from .profiles import Profiles, Scan
+
+
+def saved_with_run(
+    empty: Callable[[], Any],
+    write: Callable[[Any], Any] = lambda value: value,
+    read: Callable[[Any], Any] = lambda value: value,
+    *,
+    is_long: bool = False,
+) -> Any:
+    """Declare a part of the whole result, which both saved forms keep as JSON.
+
+    A file without the part loads it as ``empty()``. In a QGIS layer, only the first row carries a
+    part that ``is_long``.
+    """
+    return field(default_factory=empty, metadata={"write": write, "read": read, "is_long": is_long})
+
+
+def saved_by_link(kind: type, table: str, column: str, key: str) -> dict[str, Any]:
+    """Describe a part that has some bytes for each link. A file without it loads it as ``None``.
+
+    ``kind`` has the methods ``to_bytes``, ``from_bytes`` and ``take``. A GeoPackage keeps the bytes
+    in ``column`` of ``table``, and a QGIS layer under ``key`` in the link's first row.
+    """
+    return {"kind": kind, "table": table, "column": column, "key": key}
 
 
 @dataclass(frozen=True)
@@ -37,7 +63,9 @@ class LinkEstimates:
     #: The position in ``curves`` of each row's curve, or -1.
     curve_of_row: Ints
     #: ``None`` without dates and times, or if the run did not need them.
-    profiles: Profiles | None
+    profiles: Profiles | None = field(
+        metadata=saved_by_link(Profiles, "ptt_profiles", "slots", "profile")
+    )
 
     def curve_points(self) -> Floats:
         """Return each row's curve at ``CHARTED``; NaN for a row without one."""
@@ -65,11 +93,11 @@ class LinkEstimates:
 
 @dataclass(frozen=True)
 class RouteLinks:
-    """Links that are made of several of the network's, as routes are."""
+    """The links of the network that make up each route."""
 
-    #: The positions in the network of each one's links, in the order of travel.
+    #: The positions in the network of each route's links, in the order of travel.
     members: list[list[int]]
-    #: The attributes that they have in place of the network's.
+    #: The attributes that routes have in place of the network's.
     fields: tuple[Indicator, ...]
     columns: dict[str, Array]
 
@@ -78,25 +106,34 @@ class RouteLinks:
 class ResultData(LinkEstimates):
     """The result of any analysis. Rows hold all periods of the first link, then of the second."""
 
-    #: ``reliability``, ``routes``, ``compare`` or ``pm3``.
-    analysis: str
+    analysis: AnalysisType
     links: Links
     periods: tuple[Period, ...]
     settings: Settings
     report: Report
-    #: The values of the analysis's ``FINDINGS``, if it has any.
+    #: The values of the analysis's ``own_fields``.
     own_columns: dict[str, Array] = field(default_factory=dict)
+    #: An instance of the analysis's ``options`` class.
+    options: object = None
     #: Figures for the whole network, and what the analysis found as headings and sentences.
-    summary: dict[str, Any] = field(default_factory=dict)
-    lines: list[tuple[str, str]] = field(default_factory=list)
-    #: For routes, by their ids: the links along each.
-    scans: dict[str, Scan] = field(default_factory=dict)
-    #: The analysis's own options; for routes also their attributes, and the streets around.
-    details: dict[str, Any] = field(default_factory=dict)
-    #: Files that are made with the result and not saved in it, as their text by name.
+    summary: dict[str, Any] = saved_with_run(dict)
+    lines: list[tuple[str, str]] = saved_with_run(list, read=lambda lines: [*map(tuple, lines)])
+    #: Where the inputs are, by the plugin's parameter ids, so that the analysis can be run again.
+    sources: dict[str, str] = saved_with_run(dict)
+    #: The names of the network's attributes, in the order that they had before saving.
+    attribute_order: list[str] = saved_with_run(list)
+    #: For each route, by its id: its links' times through the day, and when to leave.
+    scans: dict[str, Scan] = saved_with_run(dict, Scan.to_json, Scan.from_json, is_long=True)
+    leave_by: dict[str, str | None] = saved_with_run(dict)
+    #: The streets around routes, each as a list of longitudes and latitudes.
+    streets: list[list[list[float]]] = saved_with_run(list, is_long=True)
+    #: False if all vehicles stood in for trucks in the federal measures.
+    has_trucks: bool = saved_with_run(lambda: True)
+    #: Files that are made with the result and not saved in it: the text of each, by its name.
     attachments: dict[str, str] = field(default_factory=dict)
-    #: For the door that gives routes their geometry. A saved result has that already.
-    joined: RouteLinks | None = None
+    #: Which features make up each link and route. A saved result has its geometry already.
+    network: Network | None = None
+    route_links: RouteLinks | None = None
 
     @property
     def period_names(self) -> list[str]:
@@ -111,7 +148,7 @@ class ResultData(LinkEstimates):
     @property
     def shown_fields(self) -> list[Indicator]:
         """The descriptions of the columns that tables and layers show."""
-        return in_currency(FINDINGS.get(self.analysis, self.indicators), self.settings.currency)
+        return in_currency(self.analysis.own_fields or self.indicators, self.settings.currency)
 
     @property
     def shown_columns(self) -> dict[str, Array]:
@@ -121,7 +158,7 @@ class ResultData(LinkEstimates):
     @property
     def captions(self) -> list[str]:
         """What to say beside the curves, and beside anything that is made from them."""
-        source = CURVES_OF.get(self.analysis)
+        source = self.analysis.curves_of
         texts = self.settings.title, self.settings.credit, source and f"Curves are of {source}."
         return [text for text in texts if text]
 
@@ -137,17 +174,18 @@ class ResultData(LinkEstimates):
     def of_links(self, links: Ints) -> ResultData:
         """Return the result of some links. The report stays that of the whole run."""
         rows = (links[:, None] * len(self.periods) + np.arange(len(self.periods))).ravel()
+        parts = {each.name: getattr(self, each.name) for each in LINK_PARTS}
         return replace(
             self,
             links=self.links.take(links),
             columns={name: column[rows] for name, column in self.columns.items()},
             own_columns={name: column[rows] for name, column in self.own_columns.items()},
             curve_of_row=self.curve_of_row[rows],
-            profiles=self.profiles and self.profiles.take(links),
+            **{name: part.take(links) for name, part in parts.items() if part},
         )
 
     def with_settings(self, **given: Any) -> ResultData:
-        """Return it with those of some settings changed that are given, such as the title."""
+        """Return a copy with other settings, such as a title. An empty value changes nothing."""
         changes = {name: value for name, value in given.items() if value}
         return replace(self, settings=replace(self.settings, **changes))
 
@@ -190,7 +228,7 @@ class ResultData(LinkEstimates):
         return Curve(self.settings.method, self.curves.take(self.curve_of_row[[row]]), facts)
 
     def points_before(self, rows: Ints | slice) -> Floats:
-        """Return the same as ``curve_points``, for the days before in some rows of a comparison."""
+        """Return some rows' curves of the days before a change, as ``curve_points`` does."""
         return unpacked_curves(self.columns[CURVE_BEFORE.name][rows], len(CHARTED))
 
     def most_doubtful(self) -> Ints:
@@ -201,8 +239,8 @@ class ResultData(LinkEstimates):
     def least_reliable(self, count: int, thresholds: Thresholds) -> Ints:
         """Return the rows with the highest planning time index, at most one for each link.
 
-        Doubtful links are left out, and short ones, on which seconds make any ratio large. So
-        are thin samples, unless there are no others.
+        Doubtful links are left out. So are short links, where a few seconds make the index large,
+        and small samples, unless all samples are small.
         """
         index = np.nan_to_num(self.grid("planning_time_index"), nan=-1)
         index[self.doubted | (self.links.metres < thresholds.min_length)] = -1
@@ -212,3 +250,7 @@ class ResultData(LinkEstimates):
         worst = index.argmax(axis=1) + np.arange(len(index)) * len(self.periods)
         ranked: Ints = worst[np.argsort(-index.max(axis=1), kind="stable")[:count]]
         return ranked[index.ravel()[ranked] > 0]
+
+
+RUN_PARTS: list[Field[Any]] = [each for each in fields(ResultData) if "read" in each.metadata]
+LINK_PARTS: list[Field[Any]] = [each for each in fields(ResultData) if "table" in each.metadata]

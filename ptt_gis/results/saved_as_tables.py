@@ -16,12 +16,18 @@ from ..core.summaries import CHARTED
 from ..errors import InputError, OutputError, some_of
 from ..network.geometry import Lines
 from . import saved_format
-from .analysis_types import FINDINGS
-from .result_data import ResultData
+from .analysis_types import RELIABILITY, analysis_named
+from .result_data import LINK_PARTS, ResultData
 from .saved_curves import curve_bytes
 from .saved_in_rows import CARRIER, missing_curves, read_carried
 
-TABLES = ("ptt_run", "ptt_links", "ptt_curves", "ptt_hidden", "ptt_profiles")
+TABLES = (
+    "ptt_run",
+    "ptt_links",
+    "ptt_curves",
+    "ptt_hidden",
+    *(p.metadata["table"] for p in LINK_PARTS),
+)
 _CURVE_COLUMNS = ("link_id", "period", "seconds", "sample_seconds")
 _ADVICE = "give a .gpkg file from ptt-gis, as only those hold the curves"
 
@@ -50,10 +56,10 @@ def replaced_by(result: ResultData, path: Path, layers: Sequence[str]) -> list[s
         if "locked" not in str(error):
             raise
         return []  # The result will be kept beside it.
-    earlier = run.get("analysis", "reliability") if run else result.analysis
-    alike = FINDINGS.get(earlier) == FINDINGS.get(result.analysis)
+    earlier = analysis_named(run.get("analysis", RELIABILITY.name)) if run else result.analysis
+    alike = earlier.own_fields == result.analysis.own_fields
     ours = [*run.get("layers", []), *run.get("other_layers", []), *TABLES] if alike else []
-    # Layers of findings may stand in a file without the tables.
+    # The layers of an analysis with columns of its own may stand in a file without the tables.
     marks = {each.name for each in result.shown_fields[:7]}
     for name, columns in present.items():
         if result.own_columns and columns >= marks:
@@ -92,14 +98,15 @@ def write_tables(
     curves = ((link_id, period, *blobs) for link_id, period, blobs in rows if blobs[0])
     _write_table(database, "ptt_curves", kinds, curves)
 
-    if result.profiles:
-        slots = zip_equal(result.links.ids, result.profiles.to_bytes())
-        _write_table(database, "ptt_profiles", ["link_id TEXT", "slots BLOB"], slots)
+    for part in LINK_PARTS:
+        if value := getattr(result, part.name):
+            kinds = ["link_id TEXT", f"{part.metadata['column']} BLOB"]
+            blobs = zip_equal(result.links.ids, value.to_bytes())
+            _write_table(database, part.metadata["table"], kinds, blobs)
 
     types = {"text": "TEXT", "integer": "INTEGER"}
-    if kinds := [
-        f"{f.name} {types.get(f.kind, 'REAL')}" for f in saved_format.hidden_fields(result)
-    ]:
+    if hidden := saved_format.hidden_fields(result.analysis, result.settings):
+        kinds = [f"{each.name} {types.get(each.kind, 'REAL')}" for each in hidden]
         _write_table(database, "ptt_hidden", kinds, saved_format.hidden_records(result))
 
 
@@ -128,16 +135,19 @@ def read_tables(path: Path, read_lines: Callable[[str, list[str], list[str]], Li
             layer = _carrying_layer(base, path)
             return read_carried(partial(read, layer), partial(read_lines, layer))
         run = saved_format.upgraded(_run(base))
-        hidden, has_profiles = run["hidden_columns"], "ptt_profiles" in geopackage.table_names(base)
-        return saved_format.rebuild(
-            run,
-            read("ptt_links", run["link_columns"]).fetchall(),
-            [row for layer in run["layers"] for row in read(layer, run["columns"])],
-            read("ptt_hidden", hidden).fetchall() if hidden else [],
-            read("ptt_curves", _CURVE_COLUMNS).fetchall(),
-            dict(read("ptt_profiles", ("link_id", "slots"))) if has_profiles else {},
-            partial(read_lines, run["layers"][0]),
+        hidden, tables = run["hidden_columns"], geopackage.table_names(base)
+        records = saved_format.SavedRecords(
+            links=read("ptt_links", run["link_columns"]).fetchall(),
+            rows=[row for layer in run["layers"] for row in read(layer, run["columns"])],
+            hidden_rows=read("ptt_hidden", hidden).fetchall() if hidden else [],
+            curves=read("ptt_curves", _CURVE_COLUMNS).fetchall(),
+            link_parts={
+                part.name: dict(read(part.metadata["table"], ("link_id", part.metadata["column"])))
+                for part in LINK_PARTS
+                if part.metadata["table"] in tables
+            },
         )
+        return saved_format.rebuild(run, records, partial(read_lines, run["layers"][0]))
 
 
 def _carrying_layer(database: sqlite3.Connection, path: Path) -> str:

@@ -8,7 +8,7 @@ import sqlite3
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -25,9 +25,8 @@ from ..network.links import Links
 from ..placeholders import placeholder
 from ..samples.periods import Period
 from ..settings import Settings, pick
-from .analysis_types import CURVE_BEFORE, FINDINGS
-from .profiles import Profiles, Scan
-from .result_data import ResultData
+from .analysis_types import RELIABILITY, ROUTES, AnalysisType, analysis_named
+from .result_data import LINK_PARTS, RUN_PARTS, ResultData
 from .saved_curves import curves_from
 
 FORMAT_VERSION = 3
@@ -59,23 +58,35 @@ Record = Sequence[Any]
 LineReader = Callable[[list[str], list[str]], Lines]
 
 
+@dataclass(frozen=True)
+class SavedRecords:
+    """What either saved form holds beside the description of the run. Rows may be in any order."""
+
+    #: Values in the order of the run's ``link_columns``, ``columns`` and ``hidden_columns``.
+    links: Sequence[Record]
+    rows: Sequence[Record]
+    hidden_rows: Sequence[Record]
+    #: Each is a link id, a period, the curve's bytes and the sample's bytes.
+    curves: Sequence[Record]
+    #: For each of ``LINK_PARTS``, by its name: the bytes of each link, by the link's id.
+    link_parts: Mapping[str, Mapping[str, bytes]]
+
+
 def describe_run(result: ResultData) -> dict[str, Any]:
     """Return what is true of the whole result, ready for JSON."""
     return {
         "format_version": FORMAT_VERSION,
         "ptt_gis_version": __version__,
-        "analysis": result.analysis,
+        "analysis": result.analysis.name,
         "columns": [each.name for each in result.shown_fields],
-        "hidden_columns": [each.name for each in hidden_fields(result)],
+        "hidden_columns": [each.name for each in hidden_fields(result.analysis, result.settings)],
         "link_columns": [name for name, _, _ in LINK_COLUMNS],
         "periods": {period.name: period.windows for period in result.periods},
         "settings": asdict(result.settings),
         "report": asdict(result.report),
-        "summary": result.summary,
-        "lines": result.lines,
         "logarithmic": result.curves.logarithmic,
-        "details": result.details,
-        "scans": {name: scan.record() for name, scan in result.scans.items()},
+        "options": result.options and vars(result.options),
+        **{each.name: each.metadata["write"](getattr(result, each.name)) for each in RUN_PARTS},
     }
 
 
@@ -102,7 +113,7 @@ def _from_format_1(run: dict[str, Any]) -> dict[str, Any]:
 
 
 def _from_format_2(run: dict[str, Any]) -> dict[str, Any]:
-    """Replace the command's flags in its messages by placeholders."""
+    """Format 2 had flags in its messages, and kept several parts together in ``details``."""
 
     def with_placeholders(text: str) -> str:
         return _OLD_FLAG.sub(
@@ -113,18 +124,27 @@ def _from_format_2(run: dict[str, Any]) -> dict[str, Any]:
     for name in "assumptions", "warnings":
         report[name] = [with_placeholders(text) for text in report[name]]
     lines = [(heading, with_placeholders(text)) for heading, text in run["lines"]]
-    return dict(run, report=report, lines=lines)
+    details = run.get("details", {})
+    return dict(
+        run, **details, attribute_order=details.get("attributes", []), report=report, lines=lines
+    )
 
 
-def hidden_fields(result: ResultData) -> list[Indicator]:
-    """Return the indicators that are saved out of sight, because findings take their place."""
-    before = [CURVE_BEFORE] * (result.analysis == "compare")
-    return result.indicators + before if result.own_columns else []
+def hidden_fields(analysis: AnalysisType, settings: Settings) -> list[Indicator]:
+    """Return the columns that are saved but not shown, where an analysis shows its own."""
+    if not analysis.own_fields:
+        return []
+    return [*indicators_with(settings.percentiles), *analysis.hidden_fields]
 
 
 def hidden_records(result: ResultData) -> Iterator[Record]:
-    """Yield each row's values of those."""
-    return zip_equal(*(result.columns[each.name].tolist() for each in hidden_fields(result)))
+    """Yield each row's values of the hidden columns."""
+    return zip_equal(
+        *(
+            result.columns[each.name].tolist()
+            for each in hidden_fields(result.analysis, result.settings)
+        )
+    )
 
 
 def link_records(links: Links) -> Iterator[Record]:
@@ -133,33 +153,25 @@ def link_records(links: Links) -> Iterator[Record]:
     return zip_equal(*(c if isinstance(c, list) else c.tolist() for c in columns))
 
 
-def rebuild(
-    run: dict[str, Any],
-    links: Sequence[Record],
-    rows: Sequence[Record],
-    hidden_rows: Sequence[Record],
-    curves: Sequence[Record],
-    profiles: Mapping[str, bytes],
-    read_lines: LineReader,
-) -> ResultData:
-    """Put a result together. Rows and curves may come in any order.
-
-    Rows follow the run's lists of columns; ``curves`` are a link id, a period and two blobs.
-    """
-    settings = pick(Settings, run["settings"])
+def rebuild(run: dict[str, Any], records: SavedRecords, read_lines: LineReader) -> ResultData:
+    """Put a saved result together again."""
+    settings, links, curves = pick(Settings, run["settings"]), records.links, records.curves
     periods = tuple(Period(*period) for period in run["periods"].items())
     pairs = ((link[0], period.name) for link in links for period in periods)
     row_of = {pair: row for row, pair in enumerate(pairs)}
-    are_routes = all(link[2] == f"{link[0]}:start" for link in links)
-    analysis = run["analysis"] or ("routes" if are_routes else "reliability")
+    if run["analysis"]:
+        analysis = analysis_named(run["analysis"])
+    else:  # Format 1 did not name the analysis, but it gave routes nodes of their own.
+        analysis = ROUTES if all(link[2] == f"{link[0]}:start" for link in links) else RELIABILITY
 
-    indicators, findings = indicators_with(settings.percentiles), {}
-    if analysis in FINDINGS:
-        findings = _columns(FINDINGS[analysis], run["columns"], rows, row_of)
-        indicators += [CURVE_BEFORE] * (analysis == "compare")
-        columns = _columns(indicators, run["hidden_columns"], hidden_rows, row_of)
+    own_columns = {}
+    if hidden := hidden_fields(analysis, settings):
+        own_columns = _columns(analysis.own_fields, run["columns"], records.rows, row_of)
+        columns = _columns(hidden, run["hidden_columns"], records.hidden_rows, row_of)
     else:
-        columns = _columns(indicators, run["columns"], rows, row_of)
+        columns = _columns(
+            indicators_with(settings.percentiles), run["columns"], records.rows, row_of
+        )
 
     curve_of_row = np.full(len(row_of), -1)
     curve_of_row[[row_of[curve[0], curve[1]] for curve in curves]] = np.arange(len(curves))
@@ -174,22 +186,27 @@ def rebuild(
         else np.array(saved.get(name, [None] * len(links)), dtype=float)
         for name, attribute, is_text in LINK_COLUMNS
     }
+    parts = {
+        part.name: part.metadata["read"](run[part.name]) for part in RUN_PARTS if part.name in run
+    }
+    for part in LINK_PARTS:
+        by_id = records.link_parts.get(part.name, {})
+        blobs = [by_id.get(link[0], b"") for link in links]
+        parts[part.name] = part.metadata["kind"].from_bytes(blobs) if by_id else None
+    if analysis.options and run.get("options"):
+        parts["options"] = pick(analysis.options, run["options"])
     return ResultData(
-        columns,
-        Curves(values, run["logarithmic"]),
-        charted,
-        curve_of_row,
-        Profiles.from_bytes([profiles.get(link[0], b"") for link in links]) if profiles else None,
-        analysis,
-        Links(**of_links, lines=read_lines(of_links["ids"], run["columns"])),
-        periods,
-        settings,
-        pick(Report, run["report"]),
-        findings,
-        run["summary"],
-        [(heading, text) for heading, text in run["lines"]],
-        {name: Scan.of_record(record) for name, record in run.get("scans", {}).items()},
-        run.get("details", {}),
+        columns=columns,
+        curves=Curves(values, run["logarithmic"]),
+        charted=charted,
+        curve_of_row=curve_of_row,
+        analysis=analysis,
+        links=Links(**of_links, lines=read_lines(of_links["ids"], run["columns"])),
+        periods=periods,
+        settings=settings,
+        report=pick(Report, run["report"]),
+        own_columns=own_columns,
+        **parts,
     )
 
 

@@ -13,11 +13,12 @@ from itertools import islice
 from typing import Any
 
 from ..errors import InputError
-from .result_data import ResultData
+from .result_data import LINK_PARTS, RUN_PARTS, ResultData
 from .saved_curves import curve_bytes
 from .saved_format import (
     LineReader,
     Record,
+    SavedRecords,
     describe_run,
     hidden_records,
     link_records,
@@ -33,17 +34,24 @@ def carried_texts(result: ResultData) -> Iterator[str]:
     """Yield the field's value for each row."""
     run = describe_run(result)
     packed = _packed(run)
-    # These can be long, so only the first row has them; and only a link's first, its profile.
+    # Only the first row carries the long lists and parts.
     run["report"].update(unmatched_ids=[], links_without_data=[])
-    run.update(is_brief=True, scans={}, details={**result.details, "streets": []})
-    brief, curves = _packed(run), curve_bytes(result)
-    hidden, profiles = hidden_records(result), result.profiles and result.profiles.to_bytes()
+    long_parts = {part.name for part in RUN_PARTS if part.metadata["is_long"]}
+    brief = _packed(
+        {name: run[name] for name in run if name not in long_parts} | {"is_brief": True}
+    )
+    curves, hidden = curve_bytes(result), hidden_records(result)
+    link_parts = {
+        part.metadata["key"]: value.to_bytes()
+        for part in LINK_PARTS
+        if (value := getattr(result, part.name))
+    }
     for link in link_records(result.links):
         plain = json.dumps(link)
         for period, blobs in enumerate(islice(curves, len(result.periods))):
             more: dict[str, Any] = {"hidden": next(hidden)} if result.own_columns else {}
-            if profiles and not period:
-                more["profile"] = b64encode(next(profiles)).decode()
+            if period == 0:
+                more |= {key: b64encode(next(each)).decode() for key, each in link_parts.items()}
             about = json.dumps([*link, more]) if more else plain
             yield "|".join((packed, *(b64encode(blob).decode() for blob in blobs), about))
             packed = brief
@@ -56,7 +64,8 @@ def read_carried(
 
     ``read_rows`` yields the values of the given fields for each feature.
     """
-    runs, links, hidden, curves, periods, profiles = set(), {}, [], [], set(), {}
+    runs, links, hidden, curves, periods = set(), {}, [], [], set()
+    link_parts: dict[str, dict[str, bytes]] = {part.name: {} for part in LINK_PARTS}
     for link_id, period, text in read_rows(["link_id", "period", CARRIER]):
         packed, curve, sample, about = str(text).split("|", 3)
         runs.add(packed)
@@ -65,8 +74,9 @@ def read_carried(
         more = json.loads(about)[-1] if about.endswith("}]") else {}
         if "hidden" in more:
             hidden.append(more["hidden"])
-        if "profile" in more:
-            profiles[link_id] = b64decode(more["profile"])
+        for part in LINK_PARTS:
+            if part.metadata["key"] in more:
+                link_parts[part.name][link_id] = b64decode(more[part.metadata["key"]])
         if curve:
             curves.append((link_id, period, b64decode(curve), b64decode(sample)))
     if not 0 < len(runs) <= 2:
@@ -79,7 +89,7 @@ def read_carried(
     run["periods"] = {name: windows for name, windows in run["periods"].items() if name in periods}
     records = [json.loads(about)[: len(run["link_columns"])] for about in links.values()]
     rows = list(read_rows(run["columns"]))
-    return rebuild(run, records, rows, hidden, curves, profiles, read_lines)
+    return rebuild(run, SavedRecords(records, rows, hidden, curves, link_parts), read_lines)
 
 
 def _identity(run: dict[str, Any]) -> object:
@@ -96,7 +106,7 @@ def _unpacked(packed: str) -> dict[str, Any]:
 
 
 def missing_curves(name: str, columns: Collection[str]) -> InputError:
-    """Explain why a layer with these columns, and without the field, is no whole result."""
+    """Explain why a layer that lacks the field ``ptt_data`` is not a whole result."""
     if {"link_id", "period"} <= set(columns) and {"verdict", "max_lottr"} & set(columns):
         advice = (
             "compare and pm3 save them in a GeoPackage or a temporary layer, and before version "

@@ -14,7 +14,7 @@ from ..errors import OptionError
 from ..inputs.cells.day_ranges import iso_date, within
 from ..inputs.cells.timestamps import are_dated
 from ..inputs.observations.reader import Reader
-from .linking import OnLinks
+from .linking import LinkedObservations, ObservationSource
 from .periods import (
     ALL,
     CALENDARS,
@@ -29,15 +29,18 @@ from .periods import (
 from .sorting import LinkGroup
 
 
-def read_by_period(observed: OnLinks, progress: Progress) -> list[Period]:
-    """Read all observations, and return the periods of the run."""
-    asked = parse_periods(observed.settings.periods)
-    _check_periods(asked, observed.reader)
-    observed.read(progress)
+def read_by_period(
+    source: ObservationSource, progress: Progress
+) -> tuple[LinkedObservations, list[Period]]:
+    """Read all observations, and return them with the periods of the run."""
+    asked = parse_periods(source.settings.periods)
+    _check_periods(asked, source.reader)
+    observed = source.read(progress)
     periods = _choose_periods(asked, observed.reader, observed.report)
     if not set(periods) & set(CALENDARS):
-        return periods
-    days = [day for span in observed.map_groups(_first_and_last_day, progress) for day in span]
+        return observed, periods
+    spans, _ = observed.map_groups(_first_and_last_day, progress)
+    days = [day for span in spans for day in span]
     periods = [
         each
         for period in periods
@@ -47,7 +50,7 @@ def read_by_period(observed: OnLinks, progress: Progress) -> list[Period]:
     ]
     if len({period.name.casefold() for period in periods}) < len(periods):
         raise OptionError("One of your <<periods>> has the name of a month or week; rename it.")
-    return periods
+    return observed, periods
 
 
 def _first_and_last_day(group: LinkGroup) -> list[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import compress
@@ -23,6 +23,8 @@ from ..inputs.observations.reader import Reader
 from ..network.building import Network
 from ..network.directions import for_observed, settled_ids, with_volumes_shared
 from ..network.links import Links
+from ..network.raw_features import Features
+from ..settings import Settings
 from ..tracks.passages import PassageTable
 from .preparing import Inputs, prepare
 from .screening import Screening, screen
@@ -33,8 +35,8 @@ _SUSPECT = "suspect reading"
 _MOST_ROWS_TO_REREAD = 10_000_000
 
 
-class OnLinks:
-    """The observations of a run, on its links. Options are checked before any row is read."""
+class ObservationSource:
+    """The observations of a run before they are read. Making one checks the options."""
 
     def __init__(
         self, inputs: Inputs, store: ObservationStore, progress: Progress = silent
@@ -45,81 +47,143 @@ class OnLinks:
         self.features, self.report, self._store = inputs.features, inputs.report, store
         self.settings, self.network = prepared.settings, prepared.network
         self.reader = Reader(prepared.tables, prepared.roles, prepared.reading, self.report)
-        self._supported, self._wants_profiles = prepared.supported_shares, inputs.wants_profiles
+        self._inputs, self._supported = inputs, prepared.supported_shares
 
-    def read(self, progress: Progress, onto: Network | None = None) -> Links:
-        """Read all observations, and return the links of the run: its own, or those of ``onto``."""
-        self._counts = self._store.fill(self.reader, self.settings, progress)
-        if not self._counts.any():
-            raise nothing_left(self.report)
-        ids, columns, used = self.reader.ids, self.reader.roles.link, (self._counts > 0).tolist()
-        if self.reader.has_directions:
-            ids, apart = settled_ids(ids, used, self.report)
+    def read(self, progress: Progress, onto: Network | None = None) -> LinkedObservations:
+        """Read all observations, and put them on the run's own network or on ``onto``."""
+        reader, report = self.reader, self.report
+        counts = self._store.fill(reader, self.settings, progress)
+        if not counts.any():
+            raise nothing_left(report)
+        ids, columns, used = reader.ids, reader.roles.link, (counts > 0).tolist()
+        if reader.has_directions:
+            ids, apart = settled_ids(ids, used, report)
             columns = [*columns, "direction"] if apart else columns
         if self.network is None or self.features is None:
-            chosen = {ids[code] for code in self.reader.tally.chosen}
-            self.links = Links.bare(sorted(chosen, key=natural_key))
+            chosen = {ids[code] for code in reader.tally.chosen}
+            network, links = None, Links.bare(sorted(chosen, key=natural_key))
         else:
             seen = sorted(set(compress(ids, used)))
-            self.network = onto or for_observed(
-                self.network, self.features, seen, columns, self.report
-            )
-            self.links = with_volumes_shared(self.network, self.report)
+            network = onto or for_observed(self.network, self.features, seen, columns, report)
+            links = with_volumes_shared(network, report)
         distinct = list(dict.fromkeys(ids))
-        position = dict(zip_equal(distinct, match_ids(distinct, self.links.ids).tolist()))
-        self.link_of = np.array([position[link_id] for link_id in ids], dtype=np.int64)
-        self._account_for_unmatched(ids)
-        if self.reader.gives_speeds:
-            self._leave_out("no length", np.isnan(self.links.metres[self.link_of]))
-        if not self._counts.any():
-            raise nothing_left(self.report)
-        return self.links
+        position = dict(zip_equal(distinct, match_ids(distinct, links.ids).tolist()))
+        link_of = np.array([position[link_id] for link_id in ids], dtype=np.int64)
+        self._account_for_unmatched(ids, counts, link_of, links, network)
+        usable = (link_of >= 0) & (counts > 0)
+        if reader.gives_speeds:
+            no_length = usable & np.isnan(links.metres[link_of])
+            report.drop("no length", counts[no_length].sum())
+            usable &= ~no_length
+        if not usable.any():
+            raise nothing_left(report)
+        return LinkedObservations(
+            reader=reader,
+            settings=self.settings,
+            report=report,
+            features=self.features,
+            network=network,
+            links=links,
+            link_of=link_of,
+            usable=usable,
+            store=self._store,
+            supported_shares=self._supported,
+            wants_profiles=self._inputs.wants_profiles,
+            sources=self._inputs.sources,
+        )
 
-    def release(self) -> None:
-        """Let go of the observations, to make room for the result."""
-        self._store.release()
+    def _account_for_unmatched(
+        self, ids: list[str], counts: Ints, link_of: Ints, links: Links, network: Network | None
+    ) -> None:
+        report, unmatched = self.report, (link_of < 0) & (counts > 0)
+        report.unmatched_ids = sorted({ids[i] for i in np.flatnonzero(unmatched)}, key=natural_key)
+        if network and not (link_of >= 0).any():
+            raise InputError(
+                f"No link id of the observations is in the network. Observations have "
+                f"{some_of(report.unmatched_ids)}; the network has {some_of(links.ids)} in "
+                f"{some_of(network.id_columns)}. Check <<link_column>> and <<network_id_column>>."
+            )
+        rows = int(counts[unmatched].sum())
+        if self.features and self.features.is_part:
+            report.drop("link not chosen", rows)
+            report.unmatched_ids = []
+        else:
+            report.drop("link not in the network", rows)
+            if rows > 0.1 * counts.sum():
+                report.warn(
+                    f"{counted(rows, 'observation')} ({rows / counts.sum():.0%}) are on links that "
+                    "the network lacks; unless you chose only some, check its area and version."
+                )
+        pairs = ((ids[code], links.ids[link]) for code, link in enumerate(link_of) if link >= 0)
+        if padded := [pair for pair in pairs if pair[0] != pair[1]]:
+            observed, known = min(padded)
+            report.assume(f"Leading zeros do not count: {observed!r} is the network's {known!r}.")
+
+
+@dataclass(frozen=True)
+class LinkedObservations:
+    """The observations of a run after they are read, each on its link."""
+
+    reader: Reader
+    settings: Settings
+    report: Report
+    features: Features | None
+    network: Network | None
+    links: Links
+    #: For each of the reader's ids: its position in ``links`` or -1, and whether it is analysed.
+    link_of: Ints
+    usable: Bools
+    store: ObservationStore
+    #: For GPS traces: the share of each link's passages that fixes support, by the link's id.
+    supported_shares: dict[str, float]
+    wants_profiles: bool
+    sources: dict[str, str]
+
+    @property
+    def has_clock_times(self) -> bool:
+        """Whether the observations have both a date and a time of day."""
+        tally = self.reader.tally
+        return self.reader.has_dates and tally.has_time_of_day and not tally.only_midnight
+
+    @property
+    def gives_profiles(self) -> bool:
+        """Whether profiles through the day are wanted, and can be made."""
+        return self.wants_profiles and self.has_clock_times
 
     def map_groups(
         self,
         function: Callable[[LinkGroup], Answer],
         progress: Progress,
         days: Sequence[DayRange] = (),
-    ) -> Iterator[Answer]:
-        """Apply a function to groups of links. Each link that has observations is in one group.
+    ) -> tuple[list[Answer], Screening]:
+        """Screen the readings and apply a function to them, a group of whole links at a time.
 
-        With ``days``, the groups hold only those. Afterwards ``screening`` has judged each link.
+        Return the function's answers and the screening of all links. With ``days``, only the
+        readings of those days are used.
         """
-        link_of = np.where(self._counts > 0, self.link_of, -1).astype(np.int32)
-        mode = self.settings.screen if self._knows_times() else "off"
+        link_of = np.where(self.usable, self.link_of, -1).astype(np.int32)
+        mode = self.settings.screen if self.has_clock_times else "off"
         work = partial(
             _on_sorted, function, self.links.metres, self.reader.gives_speeds, mode, days
         )
-        self.screening, lookalikes, dropped = Screening.unknown(len(self.links)), 0, 0
-        for done in filter(None, self._store.map_groups(link_of, work, progress)):
-            self.screening.quality[done.links] = done.screening.quality
-            self.screening.suspect_share[done.links] = done.screening.suspect_share
-            lookalikes, dropped = lookalikes + done.lookalikes, dropped + done.dropped
-            yield done.answer
-        if self._supported:
-            shares = [self._supported.get(link_id, np.nan) for link_id in self.links.ids]
-            self.screening.add_support(np.array(shares), doubt=self.settings.screen != "off")
-        # A second pass over the same readings drops the same ones.
+        groups = list(filter(None, self.store.map_groups(link_of, work, progress)))
+        screening = Screening.unknown(len(self.links))
+        for group in groups:
+            screening.quality[group.links] = group.screening.quality
+            screening.suspect_share[group.links] = group.screening.suspect_share
+        if self.supported_shares:
+            shares = [self.supported_shares.get(link_id, np.nan) for link_id in self.links.ids]
+            screening.add_support(np.array(shares), doubt=self.settings.screen != "off")
+        # A second pass over the readings drops the same suspects, which must not count twice.
+        dropped = sum(group.dropped for group in groups)
         self.report.drop(_SUSPECT, dropped - self.report.dropped.get(_SUSPECT, 0))
         if mode != self.settings.screen:
             self.report.assume("Without dates and times, readings cannot be screened for faults.")
-        self._warn_of_duplicates(lookalikes, progress)
-
-    @property
-    def gives_profiles(self) -> bool:
-        """Whether profiles are wanted and can be made, once the observations are read."""
-        return self._wants_profiles and self._knows_times()
-
-    def _knows_times(self) -> bool:
-        tally = self.reader.tally
-        return self.reader.has_dates and tally.has_time_of_day and not tally.only_midnight
+        self._warn_of_duplicates(sum(group.lookalikes for group in groups), progress)
+        return [group.answer for group in groups], screening
 
     def _warn_of_duplicates(self, lookalikes: int, progress: Progress) -> None:
-        report, timed = self.report, self._knows_times()
+        report, timed = self.report, self.has_clock_times
         timed &= not isinstance(self.reader.tables[0], PassageTable)
         if not (lookalikes and timed) or self.settings.drop_duplicates or report.duplicate_rows:
             return
@@ -132,43 +196,9 @@ class OnLinks:
                 f"Exact duplicates: {count}, kept. To drop them, give <<drop_duplicates=True>>."
             )
 
-    def _account_for_unmatched(self, ids: list[str]) -> None:
-        report, unmatched = self.report, (self.link_of < 0) & (self._counts > 0)
-        report.unmatched_ids = sorted({ids[i] for i in np.flatnonzero(unmatched)}, key=natural_key)
-        if self.network and not (self.link_of >= 0).any():
-            raise InputError(
-                f"No link id of the observations is in the network. Observations have "
-                f"{some_of(report.unmatched_ids)}; the network has {some_of(self.links.ids)} in "
-                f"{some_of(self.network.id_columns)}. "
-                "Check <<link_column>> and <<network_id_column>>."
-            )
-        rows, on_purpose = (
-            int(self._counts[unmatched].sum()),
-            self.features and self.features.is_part,
-        )
-        if rows > 0.1 * self._counts.sum() and not on_purpose:
-            report.warn(
-                f"{counted(rows, 'observation')} ({rows / self._counts.sum():.0%}) are on links "
-                "that the network lacks; unless you chose only some, check its area and version."
-            )
-        self._leave_out("link not chosen" if on_purpose else "link not in the network", unmatched)
-        report.unmatched_ids *= not on_purpose
-        padded = [
-            (ids[code], self.links.ids[link])
-            for code, link in enumerate(self.link_of)
-            if link >= 0 and ids[code] != self.links.ids[link]
-        ]
-        if padded:
-            observed, known = min(padded)
-            report.assume(f"Leading zeros do not count: {observed!r} is the network's {known!r}.")
-
-    def _leave_out(self, reason: str, codes: Bools) -> None:
-        self.report.drop(reason, int(self._counts[codes].sum()))
-        self._counts[codes] = 0
-
 
 @dataclass(frozen=True)
-class _Done(Generic[Answer]):
+class _ScreenedGroup(Generic[Answer]):
     answer: Answer
     links: Ints
     screening: Screening
@@ -183,7 +213,7 @@ def _on_sorted(
     mode: str,
     days: Sequence[DayRange],
     rows: Observations,
-) -> _Done[Answer] | None:
+) -> _ScreenedGroup[Answer] | None:
     if days and rows.clock is not None:
         kept = within(rows.clock, days)
         rows = Observations(rows.link[kept], rows.value[kept], rows.clock[kept])
@@ -194,7 +224,7 @@ def _on_sorted(
     if mode != "off":
         group, screening = screen(group, metres[group.links], drop=mode == "drop")
     dropped = len(rows.link) - len(group.seconds)
-    return _Done(function(group), group.links, screening, group.lookalikes, dropped)
+    return _ScreenedGroup(function(group), group.links, screening, group.lookalikes, dropped)
 
 
 def nothing_left(report: Report) -> InputError:

@@ -15,7 +15,6 @@ import numpy as np
 
 from ..base.arrays import Array, Ints
 from ..base.compat import pairwise, zip_equal
-from ..base.memory import give_back
 from ..base.progress import Progress
 from ..base.threads import ordered_map
 from ..errors import OutputError
@@ -92,7 +91,6 @@ class LocalStore:
         self._runs.clear()
         if self._file is not None:
             self._file.close()
-        give_back()
 
     def fill(self, reader: Reader, settings: Settings, progress: Progress) -> Ints:
         """Read everything, and return the number of observations for each of the reader's ids."""
@@ -106,7 +104,6 @@ class LocalStore:
                 more = np.bincount(batch.link, minlength=len(counts))
                 counts = more + np.pad(counts, (0, len(more) - len(counts)))
                 self._add(batch, len(counts))
-        give_back()
         return np.pad(counts, (0, len(reader.ids) - len(counts)))
 
     def map_groups(

@@ -59,7 +59,8 @@ class Settings:
     unit: str | None = option(
         OBSERVATIONS,
         "Unit of travel times or speeds",
-        "Unit of the travel times or speeds. Default: as the header says, else seconds.",
+        "The unit in which your file gives travel times or speeds. For the units that are shown, "
+        "see <<units>>. Default: as the header says, else seconds.",
         choices=[*SECONDS_PER, *METRES_PER_SECOND, "ms"],
     )
     date_order: str | None = option(
@@ -174,7 +175,8 @@ class Settings:
     min_observations: int = option(
         ESTIMATION,
         "Minimum observations",
-        "A thinner sample keeps its row and n, with empty estimates.",
+        "A link and period with fewer observations gets no estimates. "
+        "To be ranked as a bottleneck, it also needs <<min_n>>.",
         DEFAULT_MIN_OBSERVATIONS,
     )
     volume_profile: str | None = option(
@@ -215,7 +217,8 @@ class Settings:
     units: str | None = option(
         MAP,
         "Units shown",
-        "Lengths and speeds on maps, charts and reports. Default: us for US vendors' layouts.",
+        "The units in which maps, charts and reports show lengths and speeds. "
+        "For the unit in your file, see <<unit>>. Default: us for US vendors' layouts.",
         choices=UNIT_SYSTEMS,
     )
     title: str | None = option(MAP, "Title", "Title of maps and charts, saved with the result.")

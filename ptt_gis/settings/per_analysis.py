@@ -35,7 +35,10 @@ class Trial:
         TRIAL, "Sample sizes", "Sizes of the draws. Default: 10,20,50,100,300,1000.", ()
     )
     reference_size: int = option(
-        TRIAL, "Reference size", "A link-period serves as truth from this many observations.", 300
+        TRIAL,
+        "Reference size",
+        "A sample serves as the truth if it has this many observations.",
+        300,
     )
     draws: int = option(TRIAL, "Draws", "About how many draws to make of each size.", 4000)
     seed: int = option(TRIAL, "Seed", "Seed of the random draws.", 0)
@@ -69,12 +72,17 @@ class Thresholds:
         THRESHOLDS, "Shortest stretch (m)", "Leave out stretches shorter than this, in m.", 100.0
     )
     min_n: int = option(
-        THRESHOLDS, "Observations needed", "A link with fewer observations is not judged.", 20
+        THRESHOLDS,
+        "Observations needed",
+        "A link with fewer observations is not ranked. It still has its estimates, "
+        "which need only <<min_observations>> in the analysis.",
+        20,
     )
     max_gap: float = option(
         THRESHOLDS,
         "Longest gap without data (m)",
-        "A stretch runs on through this many metres of links that are not judged.",
+        "A distance: a stretch continues through this many metres of links that have too few "
+        "observations. In routes, the option of this name is a time.",
         100.0,
     )
     tolerance: float = option(
@@ -123,7 +131,11 @@ class MapOptions:
     title: str | None = option(MAP, "Title", "A title in place of the result's own.")
     credit: str | None = option(MAP, "Data credit", "A data credit in place of the result's own.")
     units: str | None = option(
-        MAP, "Units shown", "Lengths and speeds, in place of the result's own.", None, UNIT_SYSTEMS
+        MAP,
+        "Units shown",
+        "The units in which lengths and speeds are shown, in place of the result's own.",
+        None,
+        UNIT_SYSTEMS,
     )
 
 
@@ -137,7 +149,7 @@ class ReportOptions:
     units: str | None = option(
         REPORT,
         "Units shown",
-        "Lengths and speeds, in place of the result's own.",
+        "The units in which lengths and speeds are shown, in place of the result's own.",
         None,
         UNIT_SYSTEMS,
     )
@@ -161,7 +173,8 @@ class RouteOptions:
     max_gap: float = option(
         ROUTES,
         "Longest gap (minutes)",
-        "A reading counts within this many minutes of a trip.",
+        "A time: a trip uses a link's reading if it lies within this many minutes. "
+        "For bottlenecks, the option of this name is a distance.",
         15.0,
     )
     min_coverage: float = option(

@@ -65,7 +65,7 @@ class PercentileChart(Algorithm):
         kind, rank = CHART_KINDS[run.get("Enum", "KIND")], run.get("Int", "BOTTLENECK") or None
         typed = _listed(run, "LINKS")
         ids = list(dict.fromkeys(typed if rank else typed or _selected(run)))
-        if not ids and not rank and (kind == "curve" or result.analysis == "routes"):
+        if not ids and not rank and (kind == "curve" or result.analysis.links_are_routes):
             ids = result.links.ids
         if len(ids) > MOST_LINKS:
             raise OptionError(

@@ -116,7 +116,7 @@ class Explore(QWidget):
         for widget in self._controls, self._outputs:
             widget.setEnabled(True)
         self.day.setEnabled(bool(day_features))
-        self.route.setEnabled(session.result.analysis != "routes")
+        self.route.setEnabled(not session.result.analysis.links_are_routes)
         self._restyle() if has_our_style(layer) else self._list()
         self._start_picking()
 

@@ -12,7 +12,8 @@ from ptt_gis.base.number_text import duration, length
 from ptt_gis.base.progress import silent
 from ptt_gis.base.report import Report
 from ptt_gis.display.cards import Card
-from ptt_gis.display.legends import Legend, legends_of
+from ptt_gis.display.legends import Legend
+from ptt_gis.display.presentation import presentation_of
 from ptt_gis.display.ranked_lists import ListMaker, RankedList
 from ptt_gis.display.sentences import link_title
 from ptt_gis.display.styles import HALOS, view_style
@@ -36,7 +37,10 @@ class ExploredResult:
     ) -> None:
         loaded = read_result(given, transforms, silent)
         self.result, self.geometries, self.crs = loaded.result, loaded.geometries, loaded.crs
-        self.wkb_type, self.legends = loaded.wkb_type, legends_of(self.result)
+        self.wkb_type, self.legends = (
+            loaded.wkb_type,
+            presentation_of(self.result).legends(self.result),
+        )
         #: The file with a layer for each period, unless one layer holds them all.
         self.package = None if CARRIER in given.fields.names() else given.path
         ours = {each.name for each in self.result.shown_fields}

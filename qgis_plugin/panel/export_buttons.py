@@ -69,7 +69,7 @@ class ExportButtons:
 
     def run_route(self, session: ExploredResult, route: list[int]) -> None:
         """Analyse some links as a route, from the inputs and settings of their result."""
-        if not session.result.details.get("sources", {}).keys() - {"NETWORK"}:
+        if not session.result.sources.keys() - {"NETWORK"}:
             self.tell(
                 "This result does not say where its observations are; use Route reliability in the "
                 "Processing toolbox.",

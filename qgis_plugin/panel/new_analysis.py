@@ -14,6 +14,7 @@ from qgis.PyQt.QtWidgets import QMessageBox, QProgressBar, QTextBrowser, QVBoxLa
 
 from ptt_gis.errors import PttError
 from ptt_gis.results.result_data import ResultData
+from ptt_gis.settings import Comparison
 
 from ..messages import with_labels
 from .form import Form
@@ -94,12 +95,9 @@ class NewAnalysis(QWidget):
         except PttError as error:
             self.understood.setPlainText(with_labels(error.template))
             return
-        first, last, own = (
-            result.report.first_date,
-            result.report.last_date,
-            result.details.get("options", {}),
-        )
-        sides = {side.upper(): own[side] for side in ("before", "after") if side in own}
+        first, last, sides = result.report.first_date, result.report.last_date, {}
+        if isinstance(result.options, Comparison):
+            sides = {"BEFORE": result.options.before, "AFTER": result.options.after}
         self.form.fill(parameters_of(result) | sides, (first, last) if first and last else None)
 
     def _inspect(self) -> None:

@@ -15,7 +15,7 @@ from ..parameters import key_of, typed_key
 
 def parameters_of(result: ResultData) -> dict[str, Any]:
     """Return a result's inputs, and those of its settings that are not the default."""
-    parameters = dict(result.details.get("sources", {}))
+    parameters = dict(result.sources)
     for option in fields(Settings):
         value = getattr(result.settings, option.name)
         if value != option.default:

@@ -62,3 +62,20 @@ def test_a_warning_points_at_the_callers_line():
     with pytest.warns(ptt_gis.DataWarning) as caught:
         ptt_gis.analyze(readings(["a"], median=1.0), corridor(["a"]))
     assert {each.filename for each in caught} == {__file__}
+
+
+def test_the_library_changes_nothing_global(tmp_path):
+    readings(["a"]).to_csv(tmp_path / "a.csv", index=False)
+    corridor(["a"]).to_file(tmp_path / "roads.gpkg")
+    script = """
+import csv, gc, os, sys, ptt_gis
+def refuse(*_): raise AssertionError("the collector was changed")
+gc.disable = gc.set_threshold = gc.freeze = refuse
+trims = []
+sys.addaudithook(lambda event, values: event == "ctypes.dlsym" and trims.append(values[1]))
+before = csv.field_size_limit(), os.environ.get("OPENBLAS_NUM_THREADS")
+ptt_gis.analyze("a.csv", "roads.gpkg").save("a.gpkg")
+assert before == (csv.field_size_limit(), os.environ.get("OPENBLAS_NUM_THREADS"))
+assert "malloc_trim" not in trims
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)

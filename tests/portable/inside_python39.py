@@ -74,7 +74,7 @@ def analysed(step, file="in.csv", **options):
     chosen, report = settings.Settings(**options), engine.base.report.Report()
     tables = engine.inputs.tables.files.open_file(inputs / file, chosen, report)
     opened = engine.samples.preparing.Inputs(tables, features, chosen, report)
-    return engine.analyses.running.run_step(step, opened, engine.base.progress.silent)[0]
+    return engine.analyses.running.run_step(step, opened, engine.base.progress.silent)
 
 
 def save(outcome, path):

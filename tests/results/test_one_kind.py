@@ -2,6 +2,8 @@
 
 import re
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pandas as pd
 import pytest
@@ -114,3 +116,11 @@ def test_every_command_checks_the_maps_suffix(name, files, tmp_path):
         name, files[0], "--network", files[1], *own, "-o", "r.csv", "--map", "m.csv", cwd=tmp_path
     )
     assert (done.returncode, "must end in '.html'" in done.stderr) == (2, True)
+
+
+def test_an_unknown_analysis_is_refused_and_not_taken_for_another(small, tmp_path):
+    path = small.save(tmp_path / "a.gpkg")
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("UPDATE ptt_run SET value = ? WHERE name = 'analysis'", ['"noise"'])
+    with pytest.raises(ptt_gis.InputError, match=r"analysis 'noise'.*upgrade"):
+        ptt_gis.load(path)

@@ -48,7 +48,7 @@ def _subject(
         return ChartSubject.bottleneck(result, found[rank - 1])
     if link_id is not None or len(result.links) == 1:
         return ChartSubject.link(result, 0 if link_id is None else result.link_index(link_id))
-    if kind not in ("profile", "trend") or result.analysis == "routes":
+    if kind not in ("profile", "trend") or result.analysis.links_are_routes:
         raise OptionError(f"Say what the {kind} is of, with <<link>> or <<bottleneck>>.")
     trusted = np.flatnonzero(~result.doubted & np.isfinite(result.grid("free_flow")[:, 0]))
     if not len(trusted):

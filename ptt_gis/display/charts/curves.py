@@ -11,6 +11,7 @@ from ...base.arrays import Array, Floats
 from ...base.number_text import duration
 from ...core.knots import GRID, ON_GRID
 from ...core.summaries import CHARTED
+from ...results.analysis_types import CURVE_BEFORE
 from ..drawing import INK, box
 from ..sentences import period_title
 from .description import (
@@ -66,7 +67,7 @@ def _period(subject: ChartSubject, period: int) -> tuple[str, str, list[Series],
         Series("line", "Curve", USUAL_COLOUR, [np.column_stack((100 * GRID, times))]),
     ]
     if (
-        result.analysis == "compare"
+        CURVE_BEFORE.name in result.columns
         and np.isfinite(old := subject.total(result.points_before(rows))).all()
     ):
         series[-1] = replace(series[-1], label="After")

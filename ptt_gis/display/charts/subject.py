@@ -31,7 +31,7 @@ class ChartSubject:
     @classmethod
     def link(cls, result: ResultData, link: int) -> ChartSubject:
         """Return a link or a route."""
-        is_route = result.analysis == "routes"
+        is_route = result.analysis.links_are_routes
         title = result.links.names[link] if is_route else f"Link {link_title(result, link)}"
         return cls(result, title, [link])
 

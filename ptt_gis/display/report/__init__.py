@@ -1,1 +1,1 @@
-"""The printed report: one file for each analysis, and the parts that they share."""
+"""The parts of the printed report that all analyses share."""

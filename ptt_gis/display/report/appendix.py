@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import fields
 from pathlib import PureWindowsPath
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from ...placeholders import without_options
 from ...results.result_data import ResultData
 from ...settings import ExcessiveDelay
 from ...settings.declare import MAP, RESOURCES
+from ..presentation import presentation_of
 from ..sentences import dates_of, filters_of, period_title, sensors_to_check
 from .content import ReportContent
 from .markup import Html, facts, table, tag
@@ -32,17 +34,6 @@ _METHODS = {
     "auto": f"Thin samples are estimated with L-moments, after the LMNPT method of {_CITATION}, "
     "and borrow shape from similar samples. From 300 on, the sample speaks for itself. ",
     "empirical": f"Percentiles are the sample's own, and not the LMNPT estimates of {_CITATION}. ",
-}
-_OWN = {
-    "reliability": "A link is unreliable if P95 is {threshold:g} times its empty-road time or "
-    "more, and such links in a row form a bottleneck. It queues while its usual time is "
-    "{kind_ratio:g} times that of the empty road, or on bad days while P95 is unreliable. The "
-    "figures show where and when traffic is slow, and not why.",
-    "routes": "Trips are followed through each route's links in time.",
-    "compare": "Each day gives one P95. Welch's test compares the days before and after, and the "
-    "Benjamini-Hochberg rule limits false discoveries over all links and periods.",
-    "pm3": "The measures are those of 23 CFR 490, from 15-minute means: LOTTR is P80 over P50, and "
-    "TTTR is P95 over P50 of trucks.",
 }
 
 
@@ -70,7 +61,12 @@ def appendix(content: ReportContent) -> Html:
         tag(
             "div.kept",
             tag("h2", "The method"),
-            tag("p", _CURVES, estimate, _OWN[result.analysis].format(**vars(content.thresholds))),
+            tag(
+                "p",
+                _CURVES,
+                estimate,
+                presentation_of(result).method.format(**vars(content.thresholds)),
+            ),
             tag("p.note", f"Made with ptt-gis {__version__}. {result.settings.credit or ''}"),
         ),
     )
@@ -79,7 +75,7 @@ def appendix(content: ReportContent) -> Html:
 def _coverage(result: ResultData) -> Iterator[tuple[str, str]]:
     report, settings, links = result.report, result.settings, result.links
     size = length(float(np.nansum(links.metres)), settings.units)
-    noun = "route" if result.analysis == "routes" else "link"
+    noun = presentation_of(result).noun
     yield "Dates", dates_of(result)
     yield "Clock", settings.timezone or settings.source_timezone or ""
     yield "Used", f"{report.rows_used:,} of {counted(report.rows_read, 'row')}"
@@ -110,13 +106,13 @@ def _periods(result: ResultData) -> Html:
 
 
 def _settings(result: ResultData) -> Iterator[tuple[str, str]]:
-    settings, own = result.settings, result.details.get("options", {})
+    settings = result.settings
+    own: list[Any] = [result.options] if isinstance(result.options, ExcessiveDelay) else []
     yield "Filters", filters_of(settings) or "none"
     told = ("where", "dates", "exclude_dates", "drop_duplicates", "periods")
     always = ("screen", "method", *["reliability_ratio"] * bool(settings.value_of_time))
-    values = {**own, **vars(settings)}
-    for each in (*fields(settings), *(f for f in fields(ExcessiveDelay) if f.name in own)):
-        value, words = values[each.name], each.metadata
+    for options, each in ((o, each) for o in (settings, *own) for each in fields(o)):
+        value, words = getattr(options, each.name), each.metadata
         if each.name in told or words["group"] in (MAP, RESOURCES):
             continue
         if value != each.default or each.name in always:

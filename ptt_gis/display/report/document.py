@@ -6,15 +6,12 @@ from pathlib import Path
 
 from ...results.result_data import ResultData
 from ...settings import ReportOptions, Thresholds
+from ..presentation import presentation_of
 from ..ranked_lists import ListMaker
 from ..sentences import title_of
-from . import compare, pm3, reliability, routes
 from .appendix import appendix
 from .content import LISTED, ReportContent
 from .markup import tag
-
-_PAGES = {"reliability": reliability.pages, "routes": routes.pages}
-_PAGES |= {"compare": compare.pages, "pm3": pm3.pages}
 
 
 def report_html(result: ResultData, options: ReportOptions, thresholds: Thresholds) -> str:
@@ -22,7 +19,7 @@ def report_html(result: ResultData, options: ReportOptions, thresholds: Threshol
     result = result.with_settings(title=options.title, credit=options.credit, units=options.units)
     listing = ListMaker(result, thresholds).listing(None, max(options.top, LISTED))
     content = ReportContent(result, listing, options.top, thresholds)
-    pages = "\n".join((*_PAGES[result.analysis](content), appendix(content)))
+    pages = "\n".join((*presentation_of(result).report_pages(content), appendix(content)))
     style = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'

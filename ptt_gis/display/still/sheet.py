@@ -14,6 +14,7 @@ from ...settings import MapOptions, Thresholds
 from ..classes import DOUBT_CLASS, HALO_COLOUR, NO_DATA_CLASS, PIN_COLOUR, STREET_COLOUR, MapClass
 from ..drawing import GREY, INK, WHITE, Dot, Drawing, Item, Label, Shape, box, shortened, text_width
 from ..legends import DOUBTFUL, NO_DATA, Legend, as_asked, legend_named
+from ..presentation import presentation_of
 from ..ranked_lists import ListEntry, ListMaker, RankedList
 from ..sentences import credit_line, dates_of, period_with_hours, title_of
 from .frame import Frame
@@ -52,7 +53,7 @@ def inset_map(
     width, height = size
     corners = 1, 1, width - 1, height - (1 if close else 38)
     items = roads_in(corners, size, result, legend, period, numbered, close=close)
-    several = len(result.periods) > 1 and result.analysis != "pm3"
+    several = len(result.periods) > 1 and presentation_of(result).varies_by_period
     heading = f"{legend.label}{', worst period' * (period is None and several)}:"
     x, y = text_width(heading, 10) + 18, height - 22
     items += [] if close else [Label(heading, 1, y, 10, INK, bold=True)]
@@ -85,7 +86,7 @@ def roads_in(
     in_view = np.count_nonzero(frame.holds(frame.pixels(lines.points[lines.parts[:-1]])))
     weight = float(np.clip(np.sqrt(np.prod(frame.high - frame.low) / (in_view + 1)) / 26, 0.3, 1.2))
     side = -1 if result.settings.left_hand_traffic else 1
-    streets = Lines.of([[part] for part in result.details.get("streets", [])])
+    streets = Lines.of([[part] for part in result.streets])
     items: list[Item] = [Shape(frame.paths(streets, np.arange(len(streets))), STREET_COLOUR, 1)]
     items.append(Shape(frame.paths(lines, members, 2 * weight * side), HALO_COLOUR, 7 + 4 * weight))
     for index, each in _in_drawing_order(legend):
@@ -96,7 +97,7 @@ def roads_in(
         )
     marks = Marks(frame, result.links)
     pins = marks.pins(numbered)
-    names = [] if result.analysis == "routes" else marks.names(int(size[0] / 45))
+    names = [] if result.analysis.links_are_routes else marks.names(int(size[0] / 45))
     (left, top, right, bottom), (width, height) = corners, size
     margins = [box(0, 0, width, top), box(0, bottom, width, height + 1)]
     margins += [box(0, 0, left, height), box(right, 0, width, height)]

@@ -14,7 +14,7 @@ function folded(text) {
 class Result {
   constructor(data, lines = data.lines) {
     this.data = data;
-    this.noun = { routes: "route", pm3: "segment" }[data.analysis] ?? "link";
+    this.noun = data.noun;
     this.unpacked = new Map();
     this.unpackLines(lines);
   }

@@ -82,7 +82,7 @@ function periodTable(app, link) {
   const cells = (tag, contents) => contents.map((content) => element(tag, {}, content));
   // The largest ratio of all periods would be the same in every row.
   const indicator = app.data.indicators.find(({ name }) => `max_${name}` === app.indicator.name) ?? app.indicator;
-  const times = app.data.analysis === "compare" ? { p95_before: "P95 before", p95_after: "After" } : { p50: "Usual", p95: "P95" };
+  const times = app.data.periodTable;
   const rows = app.data.periods.map((period, index) => {
     const value = (name) => app.result.value(name, link, index);
     return element("tr", { class: index === app.period && "ptt-current" }, cells("td", [

@@ -219,7 +219,7 @@ def first_run(network, observations, choices, typed, box, spot, ends, folder):
     shot("compare-form")
     press(dock, "Run")
     settle(dock)
-    seen["compared"] = explore.session.result.details["options"]
+    seen["compared"] = vars(explore.session.result.options)
     shot("comparison")
     return seen
 

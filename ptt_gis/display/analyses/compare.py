@@ -1,4 +1,4 @@
-"""The report on a comparison."""
+"""How a comparison of before and after is shown."""
 
 from __future__ import annotations
 
@@ -6,14 +6,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...analyses.changes import find_changes
 from ...base.arrays import Array
-from ...base.number_text import amount, durations, length
+from ...base.number_text import amount, duration, durations, length
 from ...errors import counted
+from ...network.chain_names import chain_names
 from ...results.analysis_types import SIDES
+from ...results.result_data import ResultData
 from ..charts.curves import curve_chart
-from ..ranked_lists import ListEntry
-from .content import ReportContent
-from .markup import Html, chart, facts, rank, table
+from ..classes import MapClass
+from ..legends import CHANGES, Legend, periods_searched
+from ..presentation import Presentation
+from ..ranked_lists import ListEntry, ListMaker, RankedList, list_and_sensors
+from ..report.content import ReportContent
+from ..report.markup import Html, chart, facts, rank, table
 
 _CAUTION = (
     "A change counts only if it is larger than the differences between days. The data shows that "
@@ -97,3 +103,41 @@ def _page(content: ReportContent, item: ListEntry) -> Html:
         "The spread of times before and after, added up over its links", curves, height=185
     )
     return content.page(item, item.sentence, facts(figures), drawn)
+
+
+def _changes(maker: ListMaker, period: int | None, most: int | None) -> RankedList:
+    result, items = maker.result, []
+    found = find_changes(result, maker.adjacency, periods_searched(result, period))[:most]
+    names = chain_names(result.links, maker.adjacency, [each.members for each in found])
+    for number, (each, name) in enumerate(zip(found, names), 1):
+        sign, verb = ("+", "rose") if each.after > each.before else ("−", "fell")
+        about = maker.about(each.members, each.period, each.verdict.capitalize())
+        figure = sign + duration(abs(each.after - each.before))
+        sentence = (
+            f"The time to allow {verb} from {' to '.join(durations(each.before, each.after))}."
+        )
+        items.append(ListEntry(number, name, each.members, each.period, about, figure, sentence))
+    note = "Links in a row are added up." if items else "No stretch changed clearly."
+    return RankedList("What changed", "change in P95", note, items)
+
+
+def _legends(result: ResultData) -> list[Legend]:
+    classes = [MapClass(i, i + 1, *each[:3]) for i, each in enumerate(CHANGES)]
+    meaning = "Whether the time to allow changed by more than days differ."
+    return [Legend("verdict", "Change", "of P95", meaning, classes, worded=True)]
+
+
+PRESENTATION = Presentation(
+    title="Travel times before and after",
+    legends=_legends,
+    ranked_list=_changes,
+    summary_tables=list_and_sensors,
+    report_pages=pages,
+    method="Each day gives one P95. Welch's test compares the days before and after, and the "
+    "Benjamini-Hochberg rule limits false discoveries over all links and periods.",
+    map_card=("p95_before", "p95_after", "p95_change", "p95_change_low", "p95_change_high"),
+    panel_card=("verdict", "p95_before", "p95_after"),
+    period_table={"p95_before": "P95 before", "p95_after": "After"},
+    # Some changes show only over the whole week.
+    searches_whole_week=True,
+)

@@ -1,4 +1,4 @@
-"""The report on a network's bottlenecks."""
+"""How link reliability is shown: its bottlenecks, as a list and as a report."""
 
 from __future__ import annotations
 
@@ -8,17 +8,30 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...analyses.bottlenecks import Stretch
+from ...analyses.bottlenecks import BottleneckFinder, Stretch
 from ...analyses.queues import BOTH, SLOW, UNPREDICTABLE
 from ...base.number_text import amount, duration, durations, length, speed
 from ...errors import counted
 from ...results.profiles import clock
+from ...results.result_data import ResultData
 from ...samples.by_slot import HALF_HOURS
 from ...samples.periods import partial_week_periods
-from ..ranked_lists import ListEntry
-from ..sentences import allowance, least_reliable, period_title, queue_times
-from .content import ReportContent, trust
-from .markup import Html, facts, rank, table, tag
+from ...settings import Thresholds
+from ..legends import indicator_legends
+from ..presentation import Presentation, TextTable
+from ..ranked_lists import ListEntry, ListMaker, RankedList
+from ..report.content import ReportContent, trust
+from ..report.markup import Html, facts, rank, table, tag
+from ..sentences import (
+    allowance,
+    least_reliable,
+    period_title,
+    queue_times,
+    ranked_bottlenecks,
+    ranking,
+    ranking_meaning,
+    sensors_to_check,
+)
 
 _KINDS = {
     SLOW: "Its usual delay is larger than the difference between days.",
@@ -193,3 +206,45 @@ def _page(content: ReportContent, item: ListEntry, stretch: Stretch) -> Html:
     warning = tag("p.warning", stretch.warning or "")
     charts = *content.through_the_day(item), content.curve(item, *notes)
     return content.page(item, _lead(content, item), facts(figures), warning, *charts)
+
+
+def _bottlenecks(maker: ListMaker, period: int | None, most: int | None) -> RankedList:
+    result, rank_by, items = maker.result, maker.thresholds.rank_by, []
+    stretches = maker.finder.ranked(period, most)
+    if not stretches:
+        note = f"No stretch reaches a planning time index of {maker.thresholds.threshold:g}."
+        return RankedList("Worst bottlenecks", "", note, [])
+    for each in stretches:
+        own = result.period_index(each.period)
+        about = maker.about(each.members, own, each.kind.capitalize())
+        if each.warning:
+            about += " · ⚠ check the data"
+        figure = ranking(result, each, rank_by)[0]
+        items.append(ListEntry(each.rank, each.name, each.members, own, about, figure, "", each))
+    unit = ranking(result, stretches[0], rank_by)[1]
+    return RankedList("Worst bottlenecks", unit, ranking_meaning(stretches[0], rank_by), items)
+
+
+def _summary_tables(result: ResultData) -> list[TextTable]:
+    thresholds, worst = Thresholds(), []
+    if result.links.lines.drawn.any() or all(result.links.from_nodes):
+        worst = ranked_bottlenecks(result, BottleneckFinder(result, thresholds).ranked(None, 5))
+    links = least_reliable(result, thresholds, 3 if worst else 5)
+    return [
+        ("Worst bottlenecks", worst, -2),
+        ("Least reliable links, by planning time index", links, 2),
+        sensors_to_check(result, 3),
+    ]
+
+
+PRESENTATION = Presentation(
+    title="Travel-time reliability",
+    legends=indicator_legends,
+    ranked_list=_bottlenecks,
+    summary_tables=_summary_tables,
+    report_pages=pages,
+    method="A link is unreliable if P95 is {threshold:g} times its empty-road time or more, and "
+    "such links in a row form a bottleneck. It queues while its usual time is {kind_ratio:g} times "
+    "that of the empty road, or on bad days while P95 is unreliable. The figures show where and "
+    "when traffic is slow, and not why.",
+)

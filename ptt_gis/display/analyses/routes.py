@@ -1,4 +1,4 @@
-"""The report on routes."""
+"""How routes are shown."""
 
 from __future__ import annotations
 
@@ -10,10 +10,18 @@ import numpy as np
 
 from ...base.number_text import duration, length
 from ...samples.periods import partial_week_periods
-from ..ranked_lists import ListEntry
-from ..sentences import allowance, doubt_note, period_title
-from .content import ReportContent
-from .markup import Html, rank, table, tag
+from ...settings import RouteOptions
+from ..legends import indicator_legends
+from ..presentation import Presentation
+from ..ranked_lists import ListEntry, ListMaker, RankedList
+from ..report.content import ReportContent
+from ..report.markup import Html, rank, table, tag
+from ..sentences import (
+    allowance,
+    doubt_note,
+    leave_advice,
+    period_title,
+)
 
 _TOLD, _MOST_PERIODS = 4, 8
 
@@ -32,10 +40,10 @@ def pages(content: ReportContent) -> Iterator[Html]:
                 duration(subject.column("p50")[period]),
                 allowance(subject.column("p95")[period]),
                 subject.interval(period),
-                result.details.get("leave_by", {}).get(result.links.ids[item.members[0]]) or "",
+                result.leave_by.get(result.links.ids[item.members[0]]) or "",
             )
         )
-    arrival = result.details.get("options", {}).get("arrive_by")
+    arrival = result.options.arrive_by if isinstance(result.options, RouteOptions) else ""
     header = "", "Route", "Worst period", "Length", "Usual", "Allow", "90% interval of P95"
     listed = table((*header, f"Leave for {arrival}"), rows, 3)
     findings = [f"{item.name}: {_lead(content, item)}" for item in content.listed[:_TOLD]]
@@ -84,3 +92,26 @@ def _page(content: ReportContent, item: ListEntry) -> Html:
     charts = *content.through_the_day(item), content.curve(item, *notes)
     figures = table(("Period", "Trips", "Usual", "Allow"), rows, 1)
     return content.page(item, _lead(content, item), figures, warning, *charts)
+
+
+def _routes(maker: ListMaker, period: int | None, most: int | None) -> RankedList:
+    result = maker.result
+    period = result.period_index(None) if period is None else period
+    usual, bad = (result.grid(name)[:, period] for name in ("p50", "p95"))
+    items = []
+    for route, name in enumerate(result.links.names[:most]):
+        about = maker.about([route], period, f"Usually {duration(usual[route])}")
+        figure, advice = duration(bad[route]), leave_advice(result, route)
+        items.append(ListEntry(route + 1, name, [route], period, about, figure, advice))
+    return RankedList("Routes", "time to allow", "That gets you there 19 days in 20.", items)
+
+
+PRESENTATION = Presentation(
+    title="Route reliability",
+    legends=indicator_legends,
+    ranked_list=_routes,
+    summary_tables=lambda result: [],
+    report_pages=pages,
+    method="Trips are followed through each route's links in time.",
+    noun="route",
+)

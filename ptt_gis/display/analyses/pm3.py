@@ -1,4 +1,4 @@
-"""The report on the US federal measures."""
+"""How the US federal measures are shown."""
 
 from __future__ import annotations
 
@@ -9,11 +9,17 @@ import numpy as np
 
 from ...base.number_text import duration, length
 from ...errors import counted
+from ...network.chain_names import chain_names
 from ...placeholders import without_options
-from ..ranked_lists import ListEntry
-from ..sentences import doubt_note, period_title
-from .content import ReportContent
-from .markup import Html, rank, table, tag
+from ..legends import indicator_legends
+from ..presentation import Presentation
+from ..ranked_lists import ListEntry, ListMaker, RankedList, list_and_sensors
+from ..report.content import ReportContent
+from ..report.markup import Html, rank, table, tag
+from ..sentences import (
+    doubt_note,
+    period_title,
+)
 
 
 def pages(content: ReportContent) -> Iterator[Html]:
@@ -63,8 +69,9 @@ def _findings(content: ReportContent) -> Iterator[str]:
         f"fail{'s' * (failing < 2)}, with a LOTTR of 1.50 or more.{next(worst, '')}"
     )
     if summary["tttr_index"] is not None:
-        stand_in = ", from all vehicles, as no truck readings were given"
-        stand_in *= not result.details.get("has_trucks", True)
+        stand_in = (
+            "" if result.has_trucks else ", from all vehicles, as no truck readings were given"
+        )
         yield f"The Interstate's truck index (TTTR) is {summary['tttr_index']:.2f}{stand_in}."
     for heading, text in result.lines:
         if heading == "PHED":
@@ -98,3 +105,38 @@ def _page(content: ReportContent, item: ListEntry) -> Html:
     note = "The charts are of the 15-minute means of all vehicles."
     charts = *content.through_the_day(item), content.curve(item, note)
     return content.page(item, lead, figures, warning, *charts)
+
+
+def _failing_segments(maker: ListMaker, period: int | None, most: int | None) -> RankedList:
+    result, items = maker.result, []
+    lottr = np.nan_to_num(result.own_columns["lottr"].reshape(len(result.links), -1))
+    failing = np.flatnonzero(result.own_columns["reliable"][:: len(result.periods)] == 0)
+    # On a very short segment a few seconds make the ratio large, so such segments come last.
+    tiny = result.links.metres[failing] < maker.thresholds.min_length
+    ranked = failing[np.lexsort((-lottr[failing].max(axis=1), tiny))[:most]].tolist()
+    names = chain_names(result.links, maker.adjacency, [[link] for link in ranked])
+    for number, (link, name) in enumerate(zip(ranked, names), 1):
+        worst = int(lottr[link].argmax())
+        about = maker.about([link], worst, result.links.ids[link])
+        items.append(ListEntry(number, name, [link], worst, about, f"{lottr[link].max():.2f}"))
+    note = f"Segments with a LOTTR of 1.50 or more: {len(failing):,} of {len(lottr):,}."
+    if tiny.any():
+        note += " Very short ones come last."
+    return RankedList("Failing segments", "largest LOTTR", note, items)
+
+
+PRESENTATION = Presentation(
+    title="Federal reliability measures (PM3)",
+    legends=lambda result: indicator_legends(result, ("max_lottr", "lottr", "max_tttr", "tttr")),
+    ranked_list=_failing_segments,
+    summary_tables=list_and_sensors,
+    report_pages=pages,
+    method="The measures are those of 23 CFR 490, from 15-minute means: LOTTR is P80 over P50, and "
+    "TTTR is P95 over P50 of trucks.",
+    noun="segment",
+    map_card=("lottr", "tttr", "max_lottr", "max_tttr", "phed"),
+    panel_card=("lottr", "tttr", "phed"),
+    # The federal rule counts every reading.
+    greys_out_doubts=False,
+    varies_by_period=False,
+)
