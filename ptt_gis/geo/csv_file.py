@@ -10,7 +10,7 @@ import pyarrow.csv as pcsv
 
 from ..display.workbook import as_plain_text
 from ..inputs.tables.arrow_scanner import without_zone_type
-from .arrow_arrays import text_array
+from .arrow_rows import text_array
 
 
 def write_csv(table: pa.Table, path: Path) -> None:

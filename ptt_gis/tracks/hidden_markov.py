@@ -1,14 +1,199 @@
-"""The likeliest path through some fixes, after Newson and Krumm (2009)."""
+"""Find the likeliest path along links for GPS fixes, after Newson and Krumm (2009)."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
 
-from ..base.arrays import Array, Bools, Floats, Ints, offsets_of
-from .road_map import Candidates, RoadMap
-from .routing import Router
+from ..base.arrays import Array, Bools, Floats, Ints, offsets_of, positions_in
+from ..base.compat import kd_tree
+from ..network.geometry import earth_centred
+from .directed import Directed
+
+#: A fix further than this many metres from every line is off the network.
+REACH = 60.0
+CANDIDATES = 8
+#: Lines are indexed in pieces of at most this length, of which so many are tried for a fix.
+_PIECE, _PIECES_TRIED = 30.0, 20
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """One row for each fix: where on some links it may be. Unused places are infinitely far."""
+
+    link: Ints
+    offset: Floats
+    distance: Floats
+
+
+class RoadMap:
+    """All coordinates are metres from the centre of the earth."""
+
+    def __init__(self, links: Directed) -> None:
+        self.links, lines = links, links.lines
+        self._points, bounds = earth_centred(lines.points), lines.parts[lines.lines]
+        owner = np.repeat(np.arange(len(lines)), np.diff(bounds))
+        steps = np.linalg.norm(np.diff(self._points, axis=0), axis=1)
+        inside = owner[1:] == owner[:-1]
+        # All lines lie on one scale, a metre apart, so that one search finds a point on any.
+        self._along = np.concatenate(([0], np.cumsum(np.where(inside, steps, 1))))
+        first, last = np.minimum(bounds[:-1], len(owner) - 1), np.maximum(bounds[1:] - 1, 0)
+        self._zero, self.starts = self._along[first], self._points[first]
+        self.metres = np.maximum(self._along[last] - self._zero, 0.01)
+
+        every, twin = np.arange(len(lines)), links.twin
+        middles = self.point_at(every, self.metres / 2)
+        same = (twin[twin] == every) & (np.linalg.norm(middles - middles[twin], axis=1) < 1)
+        #: The link with the same line reversed. Only one of the two is indexed.
+        self._mirror = np.where((twin >= 0) & same & lines.drawn & lines.drawn[twin], twin, -1)
+        indexed = (self._mirror < 0) | (self._mirror > every)
+        segments = np.flatnonzero(inside & (steps > 0) & indexed[owner[:-1]])
+        counts = np.ceil(steps[segments] / _PIECE).astype(np.int64)
+        self._segment = np.repeat(segments, counts)
+        nth = np.arange(counts.sum()) - np.repeat(offsets_of(counts)[:-1], counts)
+        self._owner, self._steps = owner, steps
+        self._heading = np.diff(self._points, axis=0) / np.maximum(steps, 1e-9)[:, None]
+        reached = (nth + 0.5) / np.repeat(counts, counts) * steps[self._segment]
+        self._tree = kd_tree(
+            self._points[self._segment] + self._heading[self._segment] * reached[:, None]
+        )
+
+    def point_at(self, link: Ints, offset: Floats) -> Floats:
+        """Return the points so far along some links."""
+        along = self._zero[link] + offset
+        return np.stack([np.interp(along, self._along, axis) for axis in self._points.T], axis=-1)
+
+    def candidates(self, points: Floats) -> Candidates:
+        """Return the nearest place on each of the links that are nearest to some points."""
+        pieces = self._tree.query(points, _PIECES_TRIED, distance_upper_bound=REACH + _PIECE / 2)[1]
+        missing = pieces >= len(self._segment)
+        segment = self._segment[np.where(missing, 0, pieces)]
+        apart, heading = points[:, None] - self._points[segment], self._heading[segment]
+        ahead = np.einsum("ijk,ijk->ij", apart, heading)
+        within = ahead.clip(0, self._steps[segment])
+        squared = np.einsum("ijk,ijk->ij", apart, apart) - ahead**2 + (ahead - within) ** 2
+        distance = np.sqrt(np.maximum(squared, 0))
+        distance[missing | (distance > REACH)] = np.inf
+        link = self._owner[segment]
+        offset = (self._along[segment] - self._zero[link] + within).clip(0, self.metres[link])
+
+        found = _reordered(Candidates(link, offset, distance), link * 1e3 + distance.clip(0, 999))
+        found.distance[:, 1:][found.link[:, 1:] == found.link[:, :-1]] = np.inf
+        found = self._nearest(found)
+        mirror = self._mirror[found.link]
+        back = (self.metres[mirror] - found.offset).clip(0, self.metres[mirror])
+        return self._nearest(
+            Candidates(
+                np.hstack((found.link, np.where(mirror < 0, found.link, mirror))),
+                np.hstack((found.offset, back)),
+                np.hstack((found.distance, np.where(mirror < 0, np.inf, found.distance))),
+            )
+        )
+
+    def _nearest(self, found: Candidates) -> Candidates:
+        """The ends of a chain of short links must not crowd out the road beside it."""
+        at_an_end = (found.offset < 0.01) | (found.offset > self.metres[found.link] - 0.01)
+        return _reordered(found, found.distance + 20 * at_an_end, CANDIDATES)
+
+
+def _reordered(found: Candidates, key: Floats, most: int | None = None) -> Candidates:
+    order = np.argsort(key, axis=1, kind="stable")[:, :most]
+    flat = order + key.shape[1] * np.arange(len(key))[:, None]
+    return Candidates(found.link.take(flat), found.offset.take(flat), found.distance.take(flat))
+
+
+#: Turning back counts as this many metres.
+_U_TURN = 60.0
+_SMALLEST_TILE = 500.0
+#: A search fills at most about this many cells at once.
+_MOST_CELLS = 8_000_000
+
+
+class Router:
+    """Searches small tiles of the network, so that its size hardly matters."""
+
+    def __init__(self, roads: RoadMap) -> None:
+        links, self._metres = roads.links, roads.metres
+        drawn = np.flatnonzero(links.lines.drawn)
+        nodes = int(max(links.start.max(), links.end.max())) + 1
+        leaving = drawn[np.argsort(links.start[drawn], kind="stable")]
+        by_node = offsets_of(np.bincount(links.start[drawn], minlength=nodes))
+        self._onto = leaving[positions_in(by_node, links.end)]
+        self._turns = offsets_of(np.diff(by_node)[links.end])
+        is_back = self._onto == np.repeat(links.twin, np.diff(self._turns))
+        self._turn_cost = 1e-6 + _U_TURN * is_back
+        self._drawn, self._tree = drawn, kd_tree(roads.starts[drawn])
+
+    def distances(self, points: Floats, limits: Floats, sources: Ints, targets: Ints) -> Floats:
+        """Return for each row the metres from each of its sources to each of its targets.
+
+        A way that leads further than the row's limit from its point may be taken as infinite.
+        """
+        metres = np.empty((*sources.shape, targets.shape[1]), dtype=np.float32)
+        for rows, origin, position, _, found in self._searches(points, limits, sources, False):
+            metres[rows] = found[origin[:, :, None], position[targets[rows]][:, None, :]]
+        return metres
+
+    def paths(
+        self, points: Floats, limits: Floats, sources: Ints, targets: Ints
+    ) -> tuple[Ints, Ints]:
+        """Return the links between each source and its target, and the row of each, in order."""
+        parts = [np.empty((3, 0), dtype=np.int64)]
+        for rows, origin, position, links, found in self._searches(points, limits, sources, True):
+            at, depth = position[targets[rows]], 0
+            while len(rows):
+                at, depth = found[1][origin, at], depth - 1
+                onward = (at >= 0) & (at < len(links))
+                rows, origin, at = rows[onward], origin[onward], at[onward]
+                parts.append(np.stack((rows, np.full(len(rows), depth), links[at])))
+        row, order, link = np.concatenate(parts, axis=1)
+        ranked = np.lexsort((order, row))
+        return link[ranked], row[ranked]
+
+    def _searches(
+        self, points: Floats, limits: Floats, sources: Ints, with_paths: bool
+    ) -> Iterator[tuple[Ints, Ints, Ints, Ints, Any]]:
+        """Yield rows, their sources' rows in the answer, links' columns in it, and the answer."""
+        if not len(points):
+            return
+        size = _SMALLEST_TILE * 2 ** np.ceil(np.log2(np.maximum(limits / _SMALLEST_TILE, 1)))
+        tiles = np.column_stack((size, points // (2 * size[:, None])))
+        order = np.lexsort(tiles.T)
+        for rows in np.split(order, np.flatnonzero(np.diff(tiles[order], axis=0).any(axis=1)) + 1):
+            limit, centre = limits[rows].max(), points[rows].mean(axis=0)
+            radius = np.linalg.norm(points[rows] - centre, axis=1).max() + limit + REACH
+            links = self._drawn[np.sort(self._tree.query_ball_point(centre, radius)).astype(int)]
+            position = np.full(len(self._metres), -1)
+            position[links] = np.arange(len(links))
+            cells = len(np.unique(sources[rows])) * len(links)
+            for part in np.array_split(rows, min(cells // _MOST_CELLS + 1, len(rows))):
+                distinct, origin = np.unique(sources[part], return_inverse=True)
+                found = dijkstra(
+                    self._graph(links, distinct, position),
+                    indices=len(links) + np.arange(len(distinct)),
+                    limit=limit,
+                    return_predecessors=with_paths,
+                )
+                yield part, origin.reshape(sources[part].shape), position, links, found
+
+    def _graph(self, links: Ints, sources: Ints, position: Ints) -> Any:
+        """Its nodes are the starts of the links, the ends of the sources, and last a dead one."""
+        leaving = np.concatenate((links, sources))
+        turns, counts = positions_in(self._turns, leaving), np.diff(self._turns)[leaving]
+        metres = np.concatenate((self._metres[links], np.zeros(len(sources))))
+        weights, onto = np.repeat(metres, counts) + self._turn_cost[turns], self._onto[turns]
+        inside, nodes = position[onto] >= 0, len(leaving) + 1
+        starts = offsets_of(inside)[offsets_of(np.append(counts, 0))]
+        return csr_matrix(
+            (weights[inside], position[onto[inside]].astype(np.int32), starts.astype(np.int32)),
+            shape=(nodes, nodes),
+        )
+
 
 #: The error of a fix in metres. Beyond twice this, the cost grows only in proportion.
 GPS_ERROR = 12.0

@@ -22,6 +22,8 @@ REASONS = (
     "no link between the sites",
     "another trip",
 )
+#: The highest possible speed of a vehicle, in metres per second.
+FASTEST = 200 / 3.6
 _BATCH_ROWS = 500_000
 
 

@@ -9,9 +9,8 @@ from ..base.report import Report
 from ..errors import InputError, counted, some_of
 from ..inputs.cells.ids import match_ids
 from .directed import Directed
-from .passages import REASONS, Passages, reason_codes
+from .passages import FASTEST, REASONS, Passages, reason_codes
 from .sightings import Sightings
-from .timing import FASTEST
 
 #: Reads at one site that follow each other within this many seconds are one visit.
 SAME_VISIT = 300.0
