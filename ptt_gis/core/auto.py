@@ -1,6 +1,11 @@
-"""``auto``: a robust LMNPT of log times that borrows shape from similar samples.
+"""The default method, ``auto``: LMNPT of log times, made safe for small samples and outliers.
 
-docs/method.md explains the four steps, and docs/accuracy.md measures them.
+1. ``tame`` caps extreme outliers, such as a car that parked on the way.
+2. ``trimmed_shape`` measures the level, spread, skewness and kurtosis of the log times.
+3. ``Peers`` averages that shape over similar samples, because a small sample measures it badly.
+4. ``blended_knots`` fits the cubic, and blends it with the sample percentiles.
+
+docs/method.md gives the reasons with examples, and docs/accuracy.md measures the errors.
 """
 
 from __future__ import annotations
@@ -19,49 +24,53 @@ from .knots import KNOT_Z, KNOTS, P1, P50, P99
 from .lmoments import l_moments, weight_polynomials
 from .samples import Samples
 
-#: Of the slowest 1% of a sample, a reading this many times slower than all the rest is wild.
-WILD_FACTOR = 3
-#: In a large sample it must also be this many times the median.
-WILD_MEDIANS = 10
-#: Samples are peers if their spreads differ by less than this factor.
+#: A reading in the slowest 1% is an outlier if it is over this many times each of the other 99%.
+OUTLIER_FACTOR = 3
+#: In a large sample, an outlier must also be over this many times the median.
+OUTLIER_MEDIANS = 10
+#: Two samples are peers if their spreads (l2 of the log times) differ by less than this factor.
 PEER_FACTOR = 6
-#: The peers count as this many observations, for the spread and for the shape.
+#: The peers' mean counts as this many observations: for the spread, and for τ3 and τ4.
 SPREAD_STRENGTH, SHAPE_STRENGTH = 16, 55
-#: The model's weight against the sample percentiles falls to nothing at this n ...
+#: From this sample size on, the cubic has no weight and the curve is the sample percentiles.
 ENOUGH_OBSERVATIONS = 300
-#: ... and halves at this L-skewness, a sign of two humps that no cubic follows.
+#: The cubic's weight halves at this L-skewness, a sign of two humps that a cubic cannot follow.
 HALF_WEIGHT_SKEWNESS = 0.45
-#: In standard errors: how far peers may move a spread, and how far the model may widen a curve.
-MOST_PULL, MOST_WIDENING = 1.5, 0.8
-#: Lognormal samples that join every group of peers, so that a lone sample has some too.
+#: In standard errors: how far peers may move a spread, and how far the cubic may widen a curve.
+MAX_SPREAD_SHIFT, MAX_WIDENING = 1.5, 0.8
+#: This many lognormal samples join every group of peers, so that a single sample also has peers.
 IMAGINARY_PEERS = 2
 
-_FEWEST_FOR_MODEL = 6
+_FEWEST_FOR_CUBIC = 6
 _BIN = 0.05
 _LOG_SPREADS = np.arange(-20, 6, _BIN)
 
 
 def tame(samples: Samples) -> tuple[Samples, Ints]:
-    """Lower each wild reading to its sample's slowest ordinary one. Return their counts too."""
+    """Cap outliers at their sample's slowest other reading. Also return each sample's count."""
     last = samples.sizes - 1
-    # One in a hundred, and a second as soon as P95 no longer rests on it.
-    suspects = np.maximum((samples.sizes + 99) // 100, 1 + (samples.sizes > 40))
-    # The more data, the likelier a slow reading is a real incident, so the further out it must be.
-    far_out = np.minimum(samples.sizes / 30, WILD_MEDIANS) * samples.at_rank(last // 2)
-    limit = np.maximum(WILD_FACTOR * samples.at_rank(last - suspects), far_out)
+    # At most 1% can be outliers, rounded up. From n = 41 two can, as P95 uses neither of them.
+    candidates = np.maximum((samples.sizes + 99) // 100, 1 + (samples.sizes > 40))
+    # In a larger sample a slow reading is more likely a real incident, so the limit is higher.
+    median_limit = np.minimum(samples.sizes / 30, OUTLIER_MEDIANS) * samples.at_rank(last // 2)
+    limit = np.maximum(OUTLIER_FACTOR * samples.at_rank(last - candidates), median_limit)
     if not (samples.at_rank(last) > limit).any():
         return samples, np.zeros(len(samples), dtype=np.int64)
-    wild = np.flatnonzero(samples.values > samples.spread(limit))
-    owner = np.searchsorted(samples.offsets, wild, side="right") - 1
+    outliers = np.flatnonzero(samples.values > samples.spread(limit))
+    owner = np.searchsorted(samples.offsets, outliers, side="right") - 1
     counts = np.bincount(owner, minlength=len(samples))
     values = samples.values.copy()
-    values[wild] = samples.at_rank(last - counts)[owner]
+    values[outliers] = samples.at_rank(last - counts)[owner]
     return Samples(values, samples.offsets, samples.days), counts
 
 
 def trimmed_shape(samples: Samples) -> Floats:
-    """Return (l1, log l2, τ3, τ4) of the log times, trimmed (1, 1). NaN without spread."""
-    enough = samples.sizes >= _FEWEST_FOR_MODEL
+    """Return the level l1, spread log l2, skewness τ3 and kurtosis τ4 of each sample's log times.
+
+    The L-moments are trimmed: the fastest and the slowest reading have no weight. The row is NaN
+    if the sample has fewer than six readings, or if the remaining readings are all equal.
+    """
+    enough = samples.sizes >= _FEWEST_FOR_CUBIC
     moments = np.zeros((len(samples), 4))
     moments[enough] = l_moments(samples.select(enough).logarithms(), trim=1)
     varied = moments[:, 1] > 1e-8
@@ -82,16 +91,17 @@ def _moments_of_powers() -> Floats:
 
 
 @cache
-def _closeness() -> Floats:
+def _peer_weights() -> Floats:
     distance = (_LOG_SPREADS[:, None] - _LOG_SPREADS) / np.log(PEER_FACTOR)
-    closeness: Floats = np.maximum(1 - distance**2, 0)
-    return closeness
+    weights: Floats = np.maximum(1 - distance**2, 0)
+    return weights
 
 
 @dataclass(frozen=True)
 class Peers:
-    """For each spread on a fine scale: the weight of its peers, and their sums of shape."""
+    """The mean shape of the samples with a similar spread. A closer spread has more weight."""
 
+    #: One column for each class of spread. The rows are weighted sums of 1, log l2, τ3 and τ4.
     sums: Floats
 
     @classmethod
@@ -101,13 +111,13 @@ class Peers:
         for part in parts:
             shapes = part[~np.isnan(part[:, 0])].astype(np.float64)
             bins = np.searchsorted(_LOG_SPREADS[1:], shapes[:, 1] + _BIN / 2)
-            # Multiples of 2⁻²⁰ add up exactly, so the order of the samples leaves no trace.
+            # Multiples of 2⁻²⁰ add up exactly, so the order of the samples does not matter.
             terms = [np.ones(len(shapes)), *(np.round(shapes[:, 1:].T * 2**20) / 2**20)]
             totals += [np.bincount(bins, term, len(_LOG_SPREADS)) for term in terms]
-        return cls(np.einsum("kj,ij->ki", totals, _closeness()))
+        return cls(np.einsum("kj,ij->ki", totals, _peer_weights()))
 
     def weight(self, log_spread: Floats) -> Floats:
-        """Return how many samples' worth of peers each spread has, its own sample included."""
+        """Return the weighted number of peers of each spread, the sample itself included."""
         weight: Floats = np.interp(log_spread, _LOG_SPREADS, self.sums[0])
         return weight
 
@@ -121,25 +131,31 @@ class Peers:
         return shape
 
 
-def model_weight(n: Ints) -> Floats:
-    """Return the model's share in the blend, for a sample that is not skewed."""
+def cubic_weight(n: Ints) -> Floats:
+    """Return the cubic's weight in the blend, from 0 to 1, for a sample with no skewness."""
     return np.maximum(1 - n / ENOUGH_OBSERVATIONS, 0) ** 3
 
 
 def blended_knots(n: Ints, shapes: Floats, percentiles: Floats, peers: Peers) -> Floats:
-    """Return each sample's times at the knots: its percentiles, drawn towards the model."""
+    """Return each sample's curve, in seconds at the knots: ``blended_logs``, made monotone."""
     blend = blended_logs(n, shapes, percentiles, peers, np.arange(len(KNOTS)))
-    blend[:, P1 : P99 + 1].sort(axis=1, kind="stable")  # The fastest on nearly sorted rows.
+    blend[:, P1 : P99 + 1].sort(axis=1, kind="stable")  # The fastest kind for nearly sorted rows.
     np.minimum.accumulate(blend[:, P1::-1], axis=1, out=blend[:, P1::-1])
     np.maximum.accumulate(blend[:, P99:], axis=1, out=blend[:, P99:])
     return np.exp(blend, out=blend)
 
 
 def blended_logs(n: Ints, shapes: Floats, percentiles: Floats, peers: Peers, knots: Ints) -> Floats:
-    """Return the log times at some knots, before they are put in order."""
+    """Blend the sample percentiles with a cubic, and return log times at the given knots.
+
+    A sample's spread, τ3 and τ4 first move towards the mean of its peers; its level stays. The
+    cubic with these L-moments is smooth but biased, and the sample percentiles are noisy. So each
+    percentile moves part of the way to the cubic: most of it at n = 10, and none at n = 300.
+    """
     strength = np.array([SPREAD_STRENGTH, SHAPE_STRENGTH, SHAPE_STRENGTH])
     pull = (peers.mean_shape(shapes[:, 1]) - shapes[:, 1:]) * strength / (strength + n[:, None])
-    pull[:, 0] = np.clip(pull[:, 0], -MOST_PULL / np.sqrt(n), MOST_PULL / np.sqrt(n))
+    max_shift = MAX_SPREAD_SHIFT / np.sqrt(n)
+    pull[:, 0] = np.clip(pull[:, 0], -max_shift, max_shift)
     log_l2, tau3, tau4 = (shapes[:, 1:] + pull).T
     l2 = np.exp(log_l2)
     moments = np.column_stack((shapes[:, 0], l2, tau3 * l2, tau4 * l2))
@@ -148,14 +164,14 @@ def blended_logs(n: Ints, shapes: Floats, percentiles: Floats, peers: Peers, kno
     sample = np.log(percentiles)
     step = evaluate_cubics(coefficients, KNOT_Z[knots])
     step -= sample
-    # A thin sample's tail is often far too long and seldom far too short, so the model may
-    # shorten it freely and lengthen it only a little.
+    # A small sample's tail is often far too long and seldom far too short, so the cubic may
+    # shorten a tail freely but lengthen it only a little.
     sigma = l2 / _moments_of_powers()[1, 1]
-    room = (MOST_WIDENING * sigma / np.sqrt(n))[:, None] * _STANDARD_ERROR[knots]
+    room = (MAX_WIDENING * sigma / np.sqrt(n))[:, None] * _STANDARD_ERROR[knots]
     middle = int(np.searchsorted(knots, P50))
     np.maximum(step[:, :middle], -room[:, :middle], out=step[:, :middle])
     np.minimum(step[:, middle:], room[:, middle:], out=step[:, middle:])
-    step *= (model_weight(n) / (1 + (tau3 / HALF_WEIGHT_SKEWNESS) ** 2))[:, None]
+    step *= (cubic_weight(n) / (1 + (tau3 / HALF_WEIGHT_SKEWNESS) ** 2))[:, None]
     blend: Floats = np.add(sample, step, out=sample)
     return blend
 
@@ -166,7 +182,7 @@ def _to_coefficients() -> Floats:
 
 
 def _normal_standard_errors() -> Floats:
-    """Return √n times the standard error of each normal percentile, held level beyond the grid."""
+    """Return √n times the standard error of each normal percentile, constant beyond P1 and P99."""
     p, z = np.clip(KNOTS, KNOTS[P1], KNOTS[P99]), np.clip(KNOT_Z, KNOT_Z[P1], KNOT_Z[P99])
     errors: Floats = np.sqrt(2 * np.pi * p * (1 - p)) * np.exp(z * z / 2)
     return errors

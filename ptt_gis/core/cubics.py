@@ -1,5 +1,6 @@
 """Percentile functions that are cubics in the standard normal quantile: a + bz + cz² + dz³.
 
+a is the median. Roughly, b sets the spread, c the skewness and d the weight of the tails.
 Equation numbers are those of Chen, Xu and Li, arXiv:2503.04062.
 """
 
@@ -26,7 +27,10 @@ def evaluate_cubics(coefficients: Floats, z: Floats) -> Floats:
 
 
 def npt_coefficients(moments: Floats) -> Floats:
-    """Turn rows of four L-moments into rows of (a, b, c, d), by equation 10."""
+    """Fit LMNPT: turn rows of (l1, l2, l3, l4) into rows of (a, b, c, d), by equation 10.
+
+    The result is the one cubic that has the same four L-moments as the sample.
+    """
     l1, l2, l3, l4 = moments.T
     return np.column_stack((l1 - C1 * l3, B1 * l2 + B2 * l4, C1 * l3, D1 * l2 + D2 * l4))
 
@@ -39,7 +43,7 @@ def in_validity_domain(coefficients: Floats) -> Bools:
 
 
 def validity_outline() -> tuple[Floats, Floats]:
-    """Return the closed edge of equation 17, as L-skewness and L-kurtosis."""
+    """Return the outline of the validity domain (equation 17), as L-skewness and L-kurtosis."""
     kurtosis = np.interp(np.cos(np.linspace(0, np.pi, 200)), (-1, 1), (-D1 / D2, -B1 / B2))
     skewness = np.sqrt(np.maximum(3 * (D1 + D2 * kurtosis) * (B1 + B2 * kurtosis), 0)) / C1
     return np.concatenate((skewness, -skewness[::-1])), np.concatenate((kurtosis, kurtosis[::-1]))

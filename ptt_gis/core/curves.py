@@ -1,4 +1,4 @@
-"""The one curve type: monotone, positive percentile functions, many at a time."""
+"""The curves that every method gives: percentile functions that are positive and never decrease."""
 
 from __future__ import annotations
 
@@ -28,7 +28,6 @@ class Curves:
         return len(self.values)
 
     def take(self, rows: Ints | slice) -> Curves:
-        """Return some of the curves."""
         return Curves(self.values[rows], self.logarithmic)
 
     def percentile(self, percent: float) -> Floats:
@@ -46,7 +45,7 @@ class Curves:
         rows, knot = rows[between], knot[between]
         t = (ndtri(p[between]) - KNOT_Z[knot]) / WIDTHS[knot]
         low, high = self.values[rows, knot], self.values[rows, knot + 1]
-        share = _rise(t, *self._end_slopes(rows, knot))
+        share = _unit_cubic(t, *self._end_slopes(rows, knot))
         inside = low * (high / low) ** share if self.logarithmic else low + share * (high - low)
         times[between] = np.clip(inside, low, high)
         return times
@@ -62,27 +61,24 @@ class Curves:
         slopes = self._end_slopes(rows, knot)
         t = np.zeros(len(rows))
         for step in 0.5 ** np.arange(1, _BISECTIONS + 1):
-            t += step * (_rise(t + step, *slopes) <= target)
+            t += step * (_unit_cubic(t + step, *slopes) <= target)
         shares[inside] = ndtr(KNOT_Z[knot] + t * WIDTHS[knot])
         return shares
 
     def mean(self) -> Floats:
-        """Return the mean of every curve."""
         return self._average(MEAN_WEIGHTS, 0)
 
     def mean_above_p95(self) -> Floats:
-        """Return the mean of the slowest 5% of every curve."""
         return self._average(EXCESS_WEIGHTS, P95)
 
     def std(self) -> Floats:
-        """Return the standard deviation of every curve."""
         deviation = self.values - self.mean()[:, None]
         variance = np.einsum("ij,ij,j->i", deviation, deviation, MEAN_WEIGHTS)
         std: Floats = np.sqrt(np.maximum(variance, 0))
         return std
 
     def _average(self, weights: Floats, first: int) -> Floats:
-        # Unlike a matrix product, einsum gives a row the same bits wherever the row stands.
+        # Unlike a matrix product, einsum rounds a row in the same way at any position in the array.
         average = np.einsum("ij,j->i", self.values, weights)
         clipped: Floats = np.clip(average, self.values[:, first], self.values[:, -1])
         return clipped
@@ -101,7 +97,7 @@ class Curves:
     def _end_slopes(self, rows: Ints, knot: Ints) -> tuple[Floats, Floats]:
         """Return the slopes at both ends of an interval, as multiples of its mean slope.
 
-        Holding both between 0 and 3 keeps the piece monotone (Fritsch and Carlson 1980).
+        Limiting both slopes to between 0 and 3 keeps the piece monotone (Fritsch and Carlson 1980).
         """
         low = self._scaled(self.values[rows, knot])
         height = self._scaled(self.values[rows, knot + 1]) - low
@@ -111,6 +107,6 @@ class Curves:
         return np.clip(b / height, 0, 3), np.clip((b + 2 * c + 3 * d) / height, 0, 3)
 
 
-def _rise(t: Floats, start: Floats, end: Floats) -> Floats:
+def _unit_cubic(t: Floats, start: Floats, end: Floats) -> Floats:
     """Evaluate the cubic from (0, 0) to (1, 1) that has the given slopes at its ends."""
     return t * (start + t * (3 - 2 * start - end + t * (start + end - 2)))

@@ -1,4 +1,4 @@
-"""From summaries to curves, by each method."""
+"""Estimate a curve and a P95 interval from each sample's summary, by any of the methods."""
 
 from __future__ import annotations
 
@@ -8,21 +8,20 @@ import numpy as np
 
 from ..base.arrays import Array, Bools, Floats, by_chunks, ratio
 from ..base.compat import zip_equal
-from .auto import ENOUGH_OBSERVATIONS, Peers, blended_knots, model_weight
+from .auto import ENOUGH_OBSERVATIONS, Peers, blended_knots, cubic_weight
 from .cubics import evaluate_cubics, in_validity_domain, npt_coefficients
 from .curves import Curves
-from .intervals import interval_basis, p95_interval
+from .intervals import interval_basis, min_upper_ends, p95_interval
 from .knots import KNOT_Z, ON_GRID, P95
 from .repair import never_decreases, repaired_knots
 from .summaries import Summaries
-from .unmet_jams import likely_highs
 
 #: What each value of the ``status`` column means.
 STATUSES = {
-    "ok": "The curve is the method's own.",
-    "repaired": "The fitted formula decreased or was not positive, and was repaired.",
-    "tied": "More than half of the observations have one value, which may be a filled-in default.",
-    "constant": "All observations have one value; the sensor may be stuck.",
+    "ok": "The estimate needed no repair.",
+    "repaired": "The fitted curve went down in places or was not above zero, so it was repaired.",
+    "tied": "Over half of the observations have the same value, which may be a filled-in default.",
+    "constant": "All observations have the same value; the sensor may be stuck.",
     "too_few": "Too few observations for an estimate.",
     "no_data": "No observations.",
 }
@@ -34,7 +33,7 @@ _CHUNK = 2048
 
 @dataclass(frozen=True)
 class Fits:
-    """Curves, and the result columns that describe their samples and not the curves."""
+    """The curves, and the result columns that come from the samples, such as n and status."""
 
     curves: Curves
     facts: dict[str, Array]
@@ -43,23 +42,26 @@ class Fits:
 def estimate(
     summaries: Summaries, method: str, threads: int = 1, doubted: Bools | None = None
 ) -> Fits:
-    """Fit a curve to every summary. To save memory, the curves overwrite its percentiles.
+    """Fit a curve to every summary. To save memory, the curves overwrite ``percentiles``.
 
-    The ``doubted`` samples lend nothing to others.
+    ``empirical`` keeps the sample percentiles, and ``auto`` blends them with a cubic (auto.py).
+    The other methods evaluate their cubic (cubics.py), and repair it if needed (repair.py).
+    Only ``auto`` uses other samples, and it never uses a tied or ``doubted`` sample for that.
     """
-    lenders = ~summaries.tied if doubted is None else ~summaries.tied & ~doubted
-    peers, highs = None, np.zeros(len(summaries))
+    trusted = ~summaries.tied if doubted is None else ~summaries.tied & ~doubted
+    peers, min_highs = None, np.zeros(len(summaries))
     if method == "auto":
-        peers, highs = Peers.of([summaries.parameters[lenders]]), likely_highs(summaries, lenders)
+        peers = Peers.of([summaries.parameters[trusted]])
+        min_highs = min_upper_ends(summaries.n, summaries.slowest, summaries.percentiles, trusted)
 
     def fit_chunk(rows: slice) -> dict[str, Array]:
         part = summaries.take(rows)
         values, status = _knots_and_status(part, method, peers)
-        interval = _interval(part, values, peers, highs[rows])
+        interval = _interval(part, values, peers, min_highs[rows])
         part.percentiles[:] = values
         return {
             "n": part.n,
-            "n_capped": part.wild,
+            "n_capped": part.n_capped,
             "status": status,
             **interval,
             **_paper_fit(part),
@@ -85,7 +87,7 @@ def _knots_and_status(
         logarithmic = method in LOGARITHMIC_METHODS
         values, valid = repaired_knots(summaries.parameters, logarithmic, smallest, largest)
         status[~valid] = "repaired"
-        # No cubic follows a step, so where ties broke the fit the sample speaks for itself.
+        # A cubic cannot follow a step, so where ties broke the fit, use the sample percentiles.
         stepped = constant | (summaries.tied & ~valid)
         values[stepped] = summaries.percentiles[stepped]
     status[summaries.tied] = "tied"
@@ -94,26 +96,26 @@ def _knots_and_status(
 
 
 def _interval(
-    summaries: Summaries, values: Array, peers: Peers | None, highs: Floats
+    summaries: Summaries, values: Array, peers: Peers | None, min_highs: Floats
 ) -> dict[str, Array]:
-    """Bound the true P95. A formula's bias does not shrink with n, so its curve cannot do that."""
-    through, margin, company = summaries.percentiles, summaries.margin, np.zeros(len(summaries))
+    # A cubic's bias does not shrink with n, so only auto takes the interval from its own curve.
+    times, margin, n_peers = summaries.percentiles, summaries.margin, np.zeros(len(summaries))
     if peers is not None:
-        through, company = values, np.nan_to_num(peers.weight(summaries.parameters[:, 1]))
-        # The margin is the sample percentile's, and the blend errs up to a tenth less.
-        margin = margin * (1 - 0.1 * np.sqrt(model_weight(summaries.n)))
-    low, high = p95_interval(Curves(through), margin, summaries.n, company)
-    # A narrow margin falls between knots, where only the readings know of steps from rounding.
+        times, n_peers = values, np.nan_to_num(peers.weight(summaries.parameters[:, 1]))
+        # The margin is for the sample percentile. The blend's error is up to 10% smaller.
+        margin = margin * (1 - 0.1 * np.sqrt(cubic_weight(summaries.n)))
+    low, high = p95_interval(Curves(times), margin, summaries.n, n_peers)
+    # A narrow margin ends between knots, where the curve hides the steps of rounded readings.
     narrow = summaries.margin < 0.025
     low[narrow], high[narrow] = summaries.bounds[narrow].T
-    # In a thin sample the slowest reading, however wild, may be what P95 is really like.
+    # In a small sample the true P95 may be as high as the slowest reading, even a capped one.
     high = np.where(summaries.margin >= 0.05, np.maximum(high, summaries.bounds[:, 1]), high)
     low, high = np.minimum(low, values[:, P95]), np.maximum(high, values[:, P95])
-    # Equal readings say nothing about the tail until there are enough to have seen it.
+    # A small sample of equal readings says nothing about the tail, so it gets no interval.
     unknown = (high - low <= 1e-9 * high) & (summaries.margin > 0.05)
     return {
         "p95_low": np.where(unknown, np.nan, low),
-        "p95_high": np.where(unknown, np.nan, np.maximum(high, highs)),
+        "p95_high": np.where(unknown, np.nan, np.maximum(high, min_highs)),
         "interval_basis": np.where(unknown, None, interval_basis(summaries.days)),  # type: ignore[call-overload]
     }
 

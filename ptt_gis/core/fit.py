@@ -1,4 +1,4 @@
-"""One sample's percentile function, as users hold it."""
+"""The public ``fit`` function, and the ``Curve`` that it returns."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ class Curve:
 
     @property
     def status(self) -> str:
-        """How the curve came about, as in a result's ``status`` column."""
+        """``ok``, or what is special about the curve, as in a result's ``status`` column."""
         return str(self._facts["status"][0])
 
     def quantile(self, p: ArrayLike) -> Any:
@@ -66,7 +66,7 @@ class Curve:
     def indicators(self, free_flow: float | None = None) -> dict[str, Any]:
         """Return every indicator by its column name. Missing is ``None``.
 
-        ``free_flow`` is the free-flow time in seconds. A result's curve knows its link's own.
+        ``free_flow`` is the free-flow time in seconds. A result's curve uses its link's by default.
         """
         facts = {"free_flow": np.array([np.nan]), **self._facts}
         if free_flow is not None:
@@ -74,7 +74,7 @@ class Curve:
                 raise OptionError(f"free_flow must be a positive time in seconds: {free_flow!r}.")
             facts["free_flow"] = np.array([float(free_flow)])
         columns = compute_indicators(self._curves, facts)
-        return {name: _plain(name, column.tolist()[0]) for name, column in columns.items()}
+        return {name: _python_value(name, column.tolist()[0]) for name, column in columns.items()}
 
     def __repr__(self) -> str:
         p50, p95 = self.quantile([0.5, 0.95])
@@ -83,6 +83,10 @@ class Curve:
 
 def fit(travel_times: ArrayLike, method: str = DEFAULT_METHOD) -> Curve:
     """Estimate the percentile function of one sample of positive travel times, in seconds.
+
+    ``lmnpt`` is the paper's method: a cubic in the normal quantile with the sample's L-moments.
+    ``lmnpt-log`` and ``cornish-fisher`` fit a cubic to log times. ``empirical`` gives the sample
+    percentiles. ``auto`` caps outliers, and blends a cubic with the sample percentiles.
 
     >>> curve = fit([52, 55, 57, 58, 60, 61, 63, 66, 70, 77, 85, 110], method="lmnpt")
     >>> curve.quantile([0.5, 0.95]).round(1).tolist()
@@ -95,7 +99,7 @@ def fit(travel_times: ArrayLike, method: str = DEFAULT_METHOD) -> Curve:
     fits = estimate(summarise(Samples.of([times]), method), method)
     if len(times) < DEFAULT_MIN_OBSERVATIONS:
         fits.facts["status"][0] = "too_few"
-        message = f"Only {len(times)} travel times: the curve's tails are a guess."
+        message = f"Only {len(times)} travel times: low and high percentiles are unreliable."
         warnings.warn(message, DataWarning, stacklevel=2)
     return Curve(method, fits.curves, fits.facts)
 
@@ -138,7 +142,7 @@ def _apply(function: Callable[[Ints, Floats], Floats], values: Floats) -> Any:
     return answers.reshape(values.shape) if values.ndim else float(answers[0])
 
 
-def _plain(name: str, value: Any) -> Any:
+def _python_value(name: str, value: Any) -> Any:
     if value is None or value != value:
         return None
     return bool(value) if BY_NAME[name].kind == "flag" else value

@@ -16,7 +16,7 @@ if TYPE_CHECKING:  # The table itself must load without scipy, for the QGIS dial
 
 
 class IndicatorInputs(dict[str, Array]):
-    """The curves, and the columns that have been worked out so far."""
+    """The curves, and the columns that have been computed so far."""
 
     curves: Curves
 
@@ -42,7 +42,7 @@ class Indicator:
 
     @property
     def decimals(self) -> int:
-        """How many a reader needs, of a column of numbers."""
+        """The number of decimals to show."""
         if self.kind != "real" or self.name.startswith(COSTS):
             return 0
         usual = 4 if self.name == "q_value" or not self.short_name else 2
@@ -50,12 +50,11 @@ class Indicator:
 
     @property
     def title(self) -> str:
-        """The label with its unit."""
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
 
-def _percentile_of(percent: float, known: IndicatorInputs) -> Floats:
-    return known.curves.percentile(percent)
+def _percentile_of(percent: float, inputs: IndicatorInputs) -> Floats:
+    return inputs.curves.percentile(percent)
 
 
 def percentile(percent: float, breaks: tuple[float, ...] = ()) -> Indicator:
@@ -65,14 +64,14 @@ def percentile(percent: float, breaks: tuple[float, ...] = ()) -> Indicator:
     'p97_5'
     """
     name = f"p{percent:g}".replace(".", "_")
-    meaning = f"The time within which {percent:g}% of trips over the link are completed."
+    meaning = f"{percent:g}% of the trips over the link take this time or less."
     compute = partial(_percentile_of, percent)
     formula = f"Q({percent / 100:g})"
     return Indicator(name, name, f"P{percent:g} time", "s", formula, meaning, compute, breaks)
 
 
-def _on_time_share(known: IndicatorInputs) -> Floats:
-    return known.curves.cdf(np.arange(len(known.curves)), 1.1 * known["p50"])
+def _on_time_share(inputs: IndicatorInputs) -> Floats:
+    return inputs.curves.cdf(np.arange(len(inputs.curves)), 1.1 * inputs["p50"])
 
 
 _TIMES = (30, 60, 120, 300)
@@ -82,18 +81,18 @@ INDICATORS = (
     Indicator("link_id", "link_id", "Link id", "", "", "The link's id, as text.", kind="text"),
     Indicator("period", "period", "Period", "", "", "The period's name.", kind="text"),
     Indicator("n", "n", "Observations", "", "",
-              "The number of observations behind the estimates.", kind="integer"),
+              "The number of observations used for the estimates.", kind="integer"),
     Indicator("status", "status", "Status", "", "",
-              "How the curve came about, or why there is none.", kind="text"),
+              "Whether the estimate is ok, needs care or is missing, and why.", kind="text"),
     Indicator("quality", "quality", "Quality", "", "",
-              "good, or the doubt about the link's readings; empty if they were not screened.",
+              "Either good, or why the link's readings are doubtful. Empty if not screened.",
               kind="text"),
     Indicator("suspect_share", "suspect", "Suspect readings", "share", "",
-              "The share of all the link's readings that screening suspects."),
+              "The share of all the link's readings that may be faulty."),
     Indicator("supported_share", "supported", "Supported by fixes", "share", "",
-              "For GPS traces, the share of all the link's passages that fixes pin down."),
-    Indicator("n_capped", "n_capped", "Wild readings capped", "", "",
-              "How many of the observations auto took for wild, and capped.", kind="integer"),
+              "The share of trips over the link with GPS fixes close enough to time them."),
+    Indicator("n_capped", "n_capped", "Outliers capped", "", "",
+              "The number of extremely slow observations that were capped.", kind="integer"),
     Indicator("mean", "mean", "Mean time", "s", "∫ Q(p) dp",
               "The average travel time, from the curve.", lambda k: k.curves.mean()),
     Indicator("sample_mean", "smp_mean", "Sample mean", "s", "Σ t / n",
@@ -109,50 +108,50 @@ INDICATORS = (
     Indicator("p95_high", "p95_high", "P95, upper end", "s", "",
               "The upper end of a 90% interval for the true P95."),
     Indicator("interval_basis", "int_basis", "Interval basis", "", "",
-              "What the interval rests on: days, few_days or independent.", kind="text"),
+              "How the P95 interval was estimated: days, few_days or independent.", kind="text"),
     Indicator("free_flow", "free_flow", "Free-flow time", "s",
               "length / free-flow speed, or off-peak P15", "The travel time on an empty road."),
     Indicator("buffer_time", "buf_time", "Buffer time", "s", "p95 − mean",
-              "The time to add to the average trip to be on time 19 days in 20.",
+              "The extra time to add to the average trip, to be on time 19 days in 20.",
               lambda k: k["p95"] - k["mean"], (10, 30, 60, 120)),
     Indicator("buffer_index", "buf_index", "Buffer index", "share of mean", "buffer_time / mean",
-              "The share to add to the average trip to be on time 19 days in 20; 0.5 is 50%.",
+              "The share to add to the average trip, to be on time 19 days in 20; 0.5 is 50%.",
               lambda k: k["buffer_time"] / k["mean"], (0.25, 0.5, 0.75, 1)),
     Indicator("planning_time_index", "pti", "Planning time index", "× free flow", "p95 / free_flow",
-              "How many times the empty-road time you must allow to be on time 19 days in 20.",
+              "To be on time 19 days in 20, allow this many times the time on an empty road.",
               lambda k: ratio(k["p95"], k["free_flow"]), (1.5, 2, 3, 4)),
     Indicator("travel_time_index", "tti", "Travel time index", "× free flow", "mean / free_flow",
-              "How many times longer the average trip takes than on an empty road.",
+              "The average trip takes this many times as long as on an empty road.",
               lambda k: ratio(k["mean"], k["free_flow"]), (1.2, 1.5, 2, 3)),
     Indicator("lottr", "lottr", "LOTTR", "× median", "p80 / p50",
-              "How many times longer the worst trip in five takes than the usual one.",
+              "One trip in five takes at least this many times as long as the usual trip.",
               lambda k: k["p80"] / k["p50"], (1.1, 1.25, 1.5, 2)),
     Indicator("tttr", "tttr", "TTTR", "× median", "p95 / p50",
-              "How many times longer the worst trip in twenty takes than the usual one.",
+              "One trip in twenty takes at least this many times as long as the usual trip.",
               lambda k: k["p95"] / k["p50"], (1.25, 1.5, 2, 3)),
     Indicator("mean_excess_time", "mean_exces", "Mean excess time", "s", "mean of Q above 0.95",
               "The average time of the slowest 5% of trips.", lambda k: k.curves.mean_above_p95()),
     Indicator("misery_index", "misery", "Misery index", "× free flow",
               "mean_excess_time / free_flow",
-              "How many times longer the slowest 5% of trips take than on an empty road.",
+              "The slowest 5% of trips take this many times as long as on an empty road.",
               lambda k: ratio(k["mean_excess_time"], k["free_flow"]), (2, 3, 4, 6)),
     Indicator("skew_statistic", "skew_stat", "Skew statistic", "", "(p90 − p50) / (p50 − p10)",
-              "How much further slow trips stray from the usual time than fast ones.",
+              "Slow trips are this many times as far from the usual time as fast trips.",
               lambda k: ratio(k["p90"] - k["p50"], k["p50"] - k["p10"])),
     Indicator("width_statistic", "width_stat", "Width statistic", "", "(p90 − p10) / p50",
-              "The range of ordinary trips as a share of the usual time.",
+              "The range of the middle 80% of trips, as a share of the usual time.",
               lambda k: (k["p90"] - k["p10"]) / k["p50"]),
     Indicator("on_time_share", "on_time", "On-time share", "share of trips", "F(1.1 × p50)",
-              "The share of trips that take at most 10% longer than the usual one.",
+              "The share of trips that take at most 10% longer than the usual trip.",
               _on_time_share, (0.6, 0.7, 0.8, 0.9), high_is_bad=False),
     Indicator("delay_hours", "delay_h", "Delay", "vehicle-hours a year",
               "vehicles × mean of max(0, t − free_flow)",
-              "The time that all traffic loses over free flow in this period of a year."),
+              "The hours that all vehicles lose in this period in a year, against an empty road."),
     Indicator("delay_cost", "delay_cost", "Cost of delay", "a year",
-              "delay_hours × occupancy × value of time", "What that delay costs."),
+              "delay_hours × occupancy × value of time", "The yearly cost of the delay."),
     Indicator("unreliability_cost", "unrel_cost", "Cost of unreliability", "a year",
               "vehicles × std × ratio × occupancy × value of time",
-              "What the spread of travel times costs, beside the delay."),
+              "The yearly cost of unpredictable travel times, on top of the cost of delay."),
     Indicator("l_skewness", "l_skew", "L-skewness", "", "l3 / l2", "The sample's asymmetry, τ3."),
     Indicator("l_kurtosis", "l_kurt", "L-kurtosis", "", "l4 / l2", "The sample's tail weight, τ4."),
     *(Indicator(f"npt_{x}", f"npt_{x}", f"LMNPT {x}", "s", "equation 10",
@@ -189,16 +188,16 @@ def indicators_with(percentiles: Iterable[float]) -> list[Indicator]:
 def compute_indicators(
     curves: Curves, facts: dict[str, Array], percentiles: Iterable[float] = (), threads: int = 1
 ) -> dict[str, Array]:
-    """Return the facts and all that the curves give, in table order. Missing is NaN."""
+    """Return ``facts`` and every indicator of the curves, in table order. Missing is NaN."""
     table = indicators_with(percentiles)
 
     def compute_chunk(rows: slice) -> dict[str, Array]:
-        known = IndicatorInputs({name: column[rows] for name, column in facts.items()})
-        known.curves = curves.take(rows)
+        inputs = IndicatorInputs({name: column[rows] for name, column in facts.items()})
+        inputs.curves = curves.take(rows)
         for indicator in table:
             if indicator.compute is not None:
-                known[indicator.name] = indicator.compute(known)
-        return {each.name: known[each.name] for each in table if each.compute}
+                inputs[indicator.name] = indicator.compute(inputs)
+        return {each.name: inputs[each.name] for each in table if each.compute}
 
     columns = {**facts, **by_chunks(compute_chunk, len(curves), 2**13, threads)}
     return {each.name: columns[each.name] for each in table if each.name in columns}

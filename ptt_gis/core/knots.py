@@ -1,4 +1,4 @@
-"""The probabilities at which every curve is stored, and integration over them.
+"""The knots: the 127 probabilities at which a curve is stored, and weights to integrate over them.
 
 Saved results depend on these knots: changing them needs a new format version.
 """
@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from ..base.arrays import Floats, Ints
 from ..base.compat import pairwise
 
-#: The grid on which a fit must be monotone and positive.
+#: The grid, P1 to P99. A fit is valid if it is positive and never decreases on the grid.
 GRID = np.arange(1, 100) / 100
 _LOW = [1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 2.5e-3, 5e-3, 0.025]
 #: The slowest 5% decide the mean excess time, and real samples jump there, so knots are dense.
@@ -19,16 +19,16 @@ _HIGH = [*(np.arange(381, 400) / 400), 0.999, 0.9997, 0.9999, 0.99999, 0.999999]
 KNOTS = np.unique(np.concatenate((_LOW, GRID, _HIGH)))
 KNOT_Z: Floats = ndtri(KNOTS)
 
-#: Positions in ``KNOTS`` of the grid, of some of its points, and of the knots between its points.
+#: Positions in ``KNOTS`` of the grid, of four percentiles, and of the knots between grid points.
 ON_GRID = np.searchsorted(KNOTS, GRID)
 P1, P50, P95, P99 = (int(ON_GRID[percent - 1]) for percent in (1, 50, 95, 99))
 BETWEEN_GRID = np.setdiff1d(np.arange(P1, P99), ON_GRID)
 
 
 def _stencil(interval: int) -> Ints:
-    """Return the four knots whose cubic describes an interval.
+    """Return the four knots that are used to interpolate between one knot and the next.
 
-    Inside the grid these are never tail knots, which may have been bent to keep the curve monotone.
+    Inside the grid these are never tail knots, because a repair may have moved a tail knot.
     """
     low, high = (P1, P99) if P1 <= interval < P99 else (0, len(KNOTS) - 1)
     return np.arange(4) + min(max(interval - 1, low), high - 3)
@@ -46,7 +46,7 @@ LOCAL_CUBICS = np.array(
 
 
 def _weights(used: Ints) -> Floats:
-    """Return w such that w · Q(knots) is ∫ Q dp over some knots, exactly for a cubic in z."""
+    """Return w such that w · Q(knots) is ∫ Q dp over the used knots, exactly for a cubic in z."""
     nodes, node_weights = np.polynomial.legendre.leggauss(8)
     weights = np.zeros(len(KNOTS))
     for interval, (start, end) in enumerate(pairwise(KNOT_Z[used])):

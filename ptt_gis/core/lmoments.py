@@ -1,4 +1,8 @@
-"""Unbiased sample L-moments, plain (Hosking 1990) and trimmed (Elamir and Seheult 2003)."""
+"""Unbiased sample L-moments, plain (Hosking 1990) and trimmed (Elamir and Seheult 2003).
+
+l1 is the mean and l2 the spread. τ3 = l3 / l2 is the skewness, and τ4 = l4 / l2 the kurtosis. They
+are weighted sums of the sorted values, with no powers, so an outlier moves them less than moments.
+"""
 
 from __future__ import annotations
 

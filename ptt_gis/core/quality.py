@@ -7,17 +7,17 @@ import numpy as np
 from ..base.arrays import Array, Bools
 
 GOOD, SPARSE = "good", "sparse fixes"
-#: Each doubt, and what it tells a reader.
+#: Each reason to doubt a link, and its explanation for the reader of a map.
 DOUBTS = {
-    "stop-overs": "Some readings are far slower than those just before and after them, as when a "
-    "sensor matches vehicles that parked on the way.",
-    "stuck sensor": "The sensor gave one value for half a day or more.",
-    "impossible speeds": "Readings are over 200 km/h, or never quicker than walking; the length "
-    "or the unit may be wrong.",
-    SPARSE: "The GPS fixes are too far apart to time so short a link.",
+    "stop-overs": "Some readings are far slower than the readings just before and after them. "
+    "These vehicles may have parked on the way.",
+    "stuck sensor": "The sensor gave the same value for half a day or more.",
+    "impossible speeds": "Speeds are over 200 km/h, or mostly slower than walking. "
+    "The link's length or the unit may be wrong.",
+    SPARSE: "The GPS fixes are too far apart to measure the time on this short link.",
 }
 
 
 def is_doubted(quality: Array) -> Bools:
-    """Tell which values name a doubt. A link that was not screened has none."""
+    """Tell which links are doubtful. A link that was not screened is not doubtful."""
     return np.array([value is not None and value != GOOD for value in quality.tolist()], dtype=bool)

@@ -8,12 +8,11 @@ from ..base.arrays import Bools, Floats
 from .cubics import evaluate_cubics
 from .knots import BETWEEN_GRID, KNOT_Z, ON_GRID, P1, P99
 
-#: Logs are cut here before ``exp``, far beyond any travel time, so that nothing overflows.
+#: Logs are limited to this before ``exp``, far beyond any travel time, so that nothing overflows.
 _LARGEST_LOG = 300.0
 
 
 def never_decreases(values: Floats) -> Bools:
-    """Tell which rows are monotone."""
     monotone: Bools = np.asarray((values[:, 1:] >= values[:, :-1]).all(axis=1))
     return monotone
 
@@ -35,8 +34,8 @@ def repaired_knots(
     """Return each cubic's times at the knots, and whether it was valid on the grid as fitted.
 
     A valid fit keeps its values on the grid. Any other is rearranged: its grid values are sorted
-    (Chernozhukov, Fernández-Val and Galichon 2010), and if they dive under half of the smallest
-    observation, that observation becomes their floor.
+    (Chernozhukov, Fernández-Val and Galichon 2010), and if the lowest is under half of the smallest
+    observation, no value may be lower than that observation.
     """
     values = formula_times(coefficients, KNOT_Z, logarithmic)
     grid = values[:, ON_GRID]
@@ -51,8 +50,8 @@ def repaired_knots(
         next_on_grid = ON_GRID[np.searchsorted(ON_GRID, knot)]
         values[:, knot] = np.clip(values[:, knot], values[:, knot - 1], values[:, next_on_grid])
 
-    # Beyond the grid the formula holds until it turns back or runs away. The exponential of a
-    # cubic has no finite mean, so it needs a ceiling as well as a floor.
+    # Beyond P1 and P99, follow the formula until it turns back or reaches a limit. The exponential
+    # of a cubic has no finite mean, so it needs an upper limit as well as a lower one.
     low, high = values[:, P1::-1], values[:, P99:]
     lowest = np.minimum(smallest, low[:, 0])[:, None] / 2
     highest = 2 * np.maximum(largest, high[:, 0])[:, None] if logarithmic else np.inf

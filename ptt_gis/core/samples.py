@@ -45,11 +45,11 @@ class Samples:
         return np.arange(len(self.values), dtype=np.float64) - starts
 
     def spread(self, per_sample: Array) -> Array:
-        """Repeat one number a sample for each of its values."""
+        """Repeat each sample's number once for every value in that sample."""
         return np.repeat(per_sample, self.sizes)
 
     def total(self, per_value: Array) -> Array:
-        """Add up one number a value for each sample."""
+        """Sum an array that is aligned with ``values``, separately for each sample."""
         return np.add.reduceat(per_value, self.offsets[:-1])
 
     def at_rank(self, ranks: Ints | int) -> Floats:
@@ -57,7 +57,6 @@ class Samples:
         return np.take(self.values, self.offsets[:-1] + ranks)
 
     def select(self, chosen: Bools) -> Samples:
-        """Keep the chosen samples."""
         offsets = offsets_of(self.sizes[chosen])
         if offsets[-1] == len(self.values):
             return Samples(self.values, offsets, self.days)
@@ -65,7 +64,6 @@ class Samples:
         return Samples(self.values[kept], offsets, None if self.days is None else self.days[kept])
 
     def logarithms(self) -> Samples:
-        """Return the samples of log values."""
         return Samples(np.log(self.values), self.offsets, self.days)
 
     def quantiles(self, probabilities: ArrayLike) -> Floats:

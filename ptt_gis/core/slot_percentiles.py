@@ -1,4 +1,4 @@
-"""P50 and P95 alone, for samples that are too many to keep a curve of each."""
+"""P20, P50 and P95 of time-of-day slots. There are too many slots to keep a whole curve of each."""
 
 from __future__ import annotations
 
@@ -21,9 +21,9 @@ class SlotPercentiles:
     """One row a sample, in single precision."""
 
     n: Ints
-    #: The sample's P20, and then P50 and P95 as far as they are known without peers.
+    #: The sample's P20, and the method's P50 and P95, in seconds. ``auto`` has not blended yet.
     times: Array
-    #: The shape that ``auto`` lends and borrows; NaN where it does neither.
+    #: The rows of ``trimmed_shape``. NaN for a tied sample, and for methods other than ``auto``.
     shapes: Array
 
     @classmethod
@@ -41,10 +41,12 @@ class SlotPercentiles:
         )
 
     def estimates(self, peers: Peers) -> Floats:
-        """Return P20, P50 and P95, with the thin samples drawn towards their peers."""
+        """Return P20, P50 and P95 in seconds, after ``auto`` has blended the small samples."""
         times = self.times.astype(np.float64)
-        thin = (self.n < ENOUGH_OBSERVATIONS) & ~np.isnan(self.shapes[:, 0])
-        shapes = self.shapes[thin].astype(np.float64)
-        times[thin, 1:] = np.exp(blended_logs(self.n[thin], shapes, times[thin, 1:], peers, _KNOTS))
+        small = (self.n < ENOUGH_OBSERVATIONS) & ~np.isnan(self.shapes[:, 0])
+        shapes = self.shapes[small].astype(np.float64)
+        times[small, 1:] = np.exp(
+            blended_logs(self.n[small], shapes, times[small, 1:], peers, _KNOTS)
+        )
         times[:, 0], times[:, 2] = times[:, :2].min(axis=1), times[:, 1:].max(axis=1)
         return times

@@ -1,4 +1,4 @@
-"""Reduce samples to the few numbers that estimators need, so the observations can be let go."""
+"""Reduce each sample to the few numbers that the methods need, so its readings can be freed."""
 
 from __future__ import annotations
 
@@ -32,29 +32,27 @@ class Summaries:
     parameters: Floats
     #: Sample percentiles at the knots.
     percentiles: Floats
-    #: Sample percentiles at ``CHARTED``, wild readings and all, in single precision.
+    #: Sample percentiles at ``CHARTED``, before outliers are capped, in single precision.
     charted: Array
     tied: Bools
-    #: The readings that ``auto`` tamed. ``parameters`` and ``percentiles`` lack their true values.
-    wild: Ints
-    #: The 90% margin of the share of readings above P95, and the number of days behind it.
+    #: How many outliers ``auto`` capped. ``parameters`` and ``percentiles`` use the capped values.
+    n_capped: Ints
+    #: The 90% margin of error of the share of readings above P95, and the number of days.
     margin: Floats
     days: Ints
-    #: The sample percentiles at the ends of that margin.
+    #: The sample percentiles at 0.95 minus and plus that margin.
     bounds: Floats
-    #: The second slowest and the slowest reading, wild or not.
+    #: The second slowest and the slowest reading, before outliers are capped.
     slowest: Floats
 
     def __len__(self) -> int:
         return len(self.n)
 
     def take(self, rows: Ints | slice) -> Summaries:
-        """Return some of the rows."""
         return Summaries(*(getattr(self, each.name)[rows] for each in fields(self)))
 
     @classmethod
     def join(cls, parts: Sequence[Summaries]) -> Summaries:
-        """Put summaries one after another."""
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
 
@@ -62,9 +60,9 @@ def summarise(samples: Samples, method: str) -> Summaries:
     """Summarise samples of at least four positive travel times each."""
     moments = l_moments(samples)
     charted = samples.quantiles(CHARTED).astype(np.float32)
-    raw, wild = samples, np.zeros(len(samples), dtype=np.int64)
+    raw, n_capped = samples, np.zeros(len(samples), dtype=np.int64)
     if method == "auto":
-        samples, wild = tame(samples)
+        samples, n_capped = tame(samples)
         parameters = trimmed_shape(samples)
     elif method == "cornish-fisher":
         parameters = cornish_fisher_coefficients(samples.logarithms())
@@ -83,7 +81,7 @@ def summarise(samples: Samples, method: str) -> Summaries:
         percentiles,
         charted,
         tied,
-        wild,
+        n_capped,
         margin,
         days,
         bounds,
