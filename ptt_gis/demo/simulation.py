@@ -32,11 +32,11 @@ _SPEED_KMH = {"motorway": 90, "trunk": 70, "primary": 50, "secondary": 40}
 
 @dataclass(frozen=True)
 class Planted:
-    """A bottleneck, whose queue grows upstream from the end of its head link."""
+    """A simulated bottleneck. Its queue grows upstream from the end of the link ``head``."""
 
     head: str
     peak_hour: float
-    #: The usual length of the queue at its longest, and the speed in it.
+    #: The queue's length at the peak of a usual day, and the speed in the queue.
     queue_metres: float
     queue_kmh: float
     #: The share of days on which a queue forms.
@@ -136,7 +136,7 @@ def simulate(roads: list[dict[str, Any]], rng: np.random.Generator) -> tuple[Int
         queue[start : start + rng.integers(3, 8)] = rng.uniform(400, 1200)
         _add_queue(slowdown, roads, kmh, roads[rng.integers(len(roads))]["link_id"], queue, 10)
 
-    # Most links report often by day. Some are thin, and a few are silent.
+    # Most links have many readings in the daytime. About 3% have few, and 1% have none.
     coverage = rng.choice([1, 0.02, 0], len(roads), p=[0.96, 0.03, 0.01])
     queued = (slowdown > 2.5).mean(axis=1) > 0.01
     chance = np.where(queued, 1, coverage)[:, None] * (0.12 + 0.5 * np.minimum(demand, 1))
@@ -153,7 +153,7 @@ def simulate(roads: list[dict[str, Any]], rng: np.random.Generator) -> tuple[Int
 
 
 def queue_links(roads: list[dict[str, Any]], head: str, metres: float) -> list[int]:
-    """Return the links of one road from a head link upstream, until they cover a length."""
+    """Return the links of one road from a head link upstream, until they cover ``metres``."""
     chain = [next(index for index, road in enumerate(roads) if road["link_id"] == head)]
     while sum(roads[index]["length_m"] for index in chain) < metres:
         last = roads[chain[-1]]
@@ -176,12 +176,12 @@ def _add_queue(
     kmh: Floats,
     head: str,
     queue: Floats,
-    crawl: float,
+    queue_kmh: float,
 ) -> None:
     downstream = 0.0
     for link in queue_links(roads, head, queue.max()):
         covered = np.clip((queue - downstream) / roads[link]["length_m"], 0, 1)
-        slowdown[link] += covered * max(kmh[link] / crawl - 1, 0)
+        slowdown[link] += covered * max(kmh[link] / queue_kmh - 1, 0)
         downstream += roads[link]["length_m"]
 
 

@@ -25,11 +25,11 @@ def write_traces(path: Path, seed: int) -> None:
             route = queue_links(roads, planted.head, 1.5 * planted.queue_metres)[::-1]
             points = np.concatenate([roads[link]["points"] for link in route])
             steps = np.linalg.norm(np.diff(earth_centred(points), axis=0), axis=1)
-            to_the_head = np.cumsum(steps[::-1])[::-1]
+            metres_to_head = np.cumsum(steps[::-1])[::-1]
             for day in _WEEKDAYS:
                 for trip, hour in enumerate(np.linspace(6, 19, _TRIPS_A_DAY)):
                     queue = planted.queue_metres * bump(hour, planted.peak_hour, 1.2)
-                    queued = to_the_head < queue * rng.lognormal(0, 0.15)
+                    queued = metres_to_head < queue * rng.lognormal(0, 0.15)
                     kmh = np.where(queued, planted.queue_kmh, 45) * rng.lognormal(0, 0.1)
                     start = int(86400 * day + 3600 * hour + rng.integers(1800))
                     times, places = _fixes(points, 3.6 * steps / kmh, rng)

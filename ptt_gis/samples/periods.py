@@ -35,8 +35,8 @@ _RESERVED = re.compile(r"(gpkg|rtree_|sqlite_|ptt_).*|layer_styles|bottlenecks",
 class Period:
     """A name, and windows such as ``Mon-Fri 06:00-10:00; Sat 08:00-12:00``.
 
-    A window includes its start and not its end. One that crosses midnight starts on the named days.
-    A calendar period has dates in their place: ``2026-03-01/2026-03-31``.
+    A window includes its start and not its end. If it crosses midnight, it starts on the named
+    days. A calendar period has dates instead of windows: ``2026-03-01/2026-03-31``.
     """
 
     name: str
@@ -44,12 +44,12 @@ class Period:
 
     @cached_property
     def dates(self) -> list[DayRange]:
-        """The days of a calendar period; none for any other."""
+        """The dates of a calendar period. Empty for a period of the week."""
         return parse_ranges([self.windows], "periods") if "/" in self.windows else []
 
     @property
     def is_everything(self) -> bool:
-        """Whether every observation belongs."""
+        """Whether the period includes every observation."""
         return bool(self.minutes.all()) and not self.dates
 
     @cached_property
@@ -64,18 +64,18 @@ class Period:
 
     @property
     def is_whole_days(self) -> bool:
-        """Whether a date alone tells if an observation belongs."""
+        """Whether the period includes each day either completely or not at all."""
         by_day = self.minutes.reshape(7, -1)
         return bool((by_day == by_day[:, :1]).all())
 
     @property
     def is_weekend(self) -> bool:
-        """Whether it lies wholly on Saturday and Sunday."""
+        """Whether the period lies only on Saturday and Sunday."""
         return not self.minutes[: 5 * MINUTES_A_DAY].any()
 
     @property
     def is_daily(self) -> bool:
-        """Whether a time of day alone tells if an observation belongs."""
+        """Whether the period has the same hours on every day of the week."""
         by_day = self.minutes.reshape(7, -1)
         return bool((by_day == by_day[:1]).all())
 
@@ -95,7 +95,7 @@ FREE_FLOW = Period("free flow", "Mon-Fri 09:00-16:00; Mon-Fri 19:00-22:00; Sat-S
 MONTHLY, WEEKLY = CALENDARS = Period("(monthly)", "Mon-Sun"), Period("(weekly)", "Mon-Sun")
 _NAMED = {"fhwa": FHWA, "hourly": HOURLY, "monthly": (MONTHLY,), "weekly": (WEEKLY,)}
 _NAMED |= {period.name: (period,) for period in (ALL, *FHWA, *HOURLY)}
-_MOST_CALENDAR_PERIODS = 160
+_MAX_CALENDAR_PERIODS = 160
 
 
 def calendar_periods(kind: Period, first: str, last: str) -> list[Period]:
@@ -108,10 +108,10 @@ def calendar_periods(kind: Period, first: str, last: str) -> list[Period]:
     day = date.fromisoformat(first)
     day -= timedelta(day.day - 1 if kind == MONTHLY else day.weekday())
     while day.isoformat() <= last:
-        if len(periods) == _MOST_CALENDAR_PERIODS:
+        if len(periods) == _MAX_CALENDAR_PERIODS:
             raise OptionError(
                 f"The observations run from {first} to {last}, which is over {len(periods)} "
-                "periods; choose fewer with <<dates>>."
+                "periods; choose fewer days with <<dates>>."
             )
         name = f"{day:%Y-%m}" if kind == MONTHLY else "{}-W{:02}".format(*day.isocalendar())
         following = (day + timedelta(32)).replace(day=1) if kind == MONTHLY else day + timedelta(7)
@@ -121,13 +121,16 @@ def calendar_periods(kind: Period, first: str, last: str) -> list[Period]:
 
 
 def partial_week_periods(periods: Sequence[Period]) -> list[int]:
-    """Return the positions of those that say when. The whole week is a blend of them."""
+    """Return the indices of the periods that cover only a part of the week.
+
+    They show when a link is slow. Without any, return the whole weeks, or else all the periods.
+    """
     parts = [i for i, period in enumerate(periods) if not period.minutes.all()]
     return parts or whole_weeks(periods) or list(range(len(periods)))
 
 
 def whole_weeks(periods: Sequence[Period]) -> list[int]:
-    """Return the positions of those that leave nothing out."""
+    """Return the indices of the periods that include every observation."""
     return [i for i, period in enumerate(periods) if period.is_everything]
 
 
@@ -137,7 +140,7 @@ def on_weekend(days: Ints) -> Bools:
 
 
 def mix_weekdays_and_weekends(periods: Sequence[Period]) -> list[str]:
-    """Return the names of those that hold hours of both."""
+    """Return the names of the periods that include both weekday and weekend hours."""
     return [
         p.name
         for p in periods
@@ -152,14 +155,14 @@ def minute_of_week(minute: Ints) -> Ints:
 
 
 def parse_periods(texts: Sequence[str]) -> list[Period]:
-    """Read the values of ``periods``.
+    """Parse the values of the option ``periods``.
 
     >>> [period.name for period in parse_periods(["all,am", "school=Mon-Fri 07:30-08:30"])]
     ['all', 'am', 'school']
     """
     periods: dict[str, Period] = {}
     for text in texts:
-        for period in [_own_period(text)] if "=" in text else _named_periods(text):
+        for period in [_custom_period(text)] if "=" in text else _named_periods(text):
             if periods.setdefault(period.name.casefold(), period) != period:
                 raise OptionError(f"Two different periods are called {period.name!r}; rename one.")
     return list(periods.values())
@@ -175,11 +178,11 @@ def _named_periods(text: str) -> list[Period]:
     return [period for name in names for period in _NAMED[name]]
 
 
-def _own_period(text: str) -> Period:
+def _custom_period(text: str) -> Period:
     name, _, windows = (part.strip() for part in text.partition("="))
     if not _NAME.fullmatch(name) or _RESERVED.fullmatch(name):
         raise OptionError(
-            f"A period cannot be called {name!r}, because it also names a layer; "
+            f"A period cannot be called {name!r}, because its name is also used for a layer; "
             "choose another name of up to 40 letters, digits, spaces, dots and hyphens."
         )
     try:
@@ -194,7 +197,7 @@ def _own_period(text: str) -> Period:
 
 
 def _parse_window(window: str) -> tuple[list[int], int, int]:
-    """Return the days, and the start and end in minutes from the start of such a day."""
+    """Return the days, and the start and end in minutes from midnight. The end may pass 24:00."""
     match = _WINDOW.fullmatch(window.strip().lower().replace("–", "-"))
     if not match or not match[0]:
         raise ValueError(f"{window.strip()!r} is not days and times")
@@ -210,7 +213,7 @@ def _parse_window(window: str) -> tuple[list[int], int, int]:
 def _minute(hours: str, minutes: str | None) -> int:
     minute = int(hours) * 60 + int(minutes or 0)
     if int(minutes or 0) > 59 or minute > MINUTES_A_DAY:
-        raise ValueError(f"{hours}:{minutes or '00'} is no time of day")
+        raise ValueError(f"{hours}:{minutes or '00'} is not a time of day")
     return minute
 
 
@@ -227,4 +230,4 @@ def _day(name: str) -> int:
     for number, day in enumerate(_DAYS):
         if len(name) >= 2 and day.startswith(name):
             return number
-    raise ValueError(f"{name!r} is no day of the week")
+    raise ValueError(f"{name!r} is not a day of the week")

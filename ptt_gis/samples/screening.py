@@ -1,4 +1,4 @@
-"""Tell junk from jams, from link, time and value alone. docs/screening.md gives the reasons."""
+"""Find faulty readings: stop-overs, stuck sensors and impossible speeds. See docs/screening.md."""
 
 from __future__ import annotations
 
@@ -8,31 +8,40 @@ import numpy as np
 
 from ..base.arrays import Array, Bools, Floats, Ints
 from ..core.quality import DOUBTS, GOOD, SPARSE
+from ..core.samples import Samples
 from .periods import FHWA, minute_of_week
 from .sorting import LinkGroup
-from .stop_overs import Timeline, stop_overs
 
-#: A link is doubted from this share of slow suspects: of all its readings, or of a period's.
+#: A link is doubtful if slow suspects exceed this share of all its readings, or of one period's.
 SHARE_OF_ALL, SHARE_OF_A_PERIOD = 0.02, 0.015
-#: Suspects that are not slow hardly move P95, so it takes more of them.
-SHARE_OF_QUICK_ONES = 0.05
-#: With more suspects than this, dropping them does not make a link trustworthy.
-MOST_DROPPED = 0.15
-#: A sensor is stuck if it repeats one value this often and this long. No night is as long.
+#: The same for stuck and impossible readings. It is higher, as they hardly move P95 unless slow.
+SHARE_OF_SENSOR_FAULTS = 0.05
+#: A link with a larger share of suspects stays doubtful after they are dropped.
+MAX_DROPPED_SHARE = 0.15
+#: A sensor is stuck if it repeats one value this often and this long: longer than a quiet night.
 STUCK_READINGS, STUCK_SECONDS = 12, 12 * 3600
-#: A link is doubted if GPS fixes support less than this share of its passages.
-LEAST_SUPPORTED = 1 / 3
-#: Metres a second: 200 km/h, and walking.
-FASTEST, WALKING_PACE = 200 / 3.6, 1.25
-
+#: A link is doubtful if GPS fixes support less than this share of its passages.
+MIN_SUPPORTED_SHARE = 1 / 3
+#: In metres per second: 200 km/h, and 4.5 km/h.
+MAX_SPEED, WALKING_PACE = 200 / 3.6, 1.25
+#: A slow reading is over this many times free flow, and over free flow plus a long red light.
+SLOW_FACTOR, SIGNAL_SECONDS = 3, 120
+_MAX_SLOW_FACTOR = 6
+#: The same limits for a very slow reading, which is suspect unless its neighbours confirm it.
+VERY_SLOW_FACTOR, VERY_SLOW_SECONDS = 4, 420
+#: A reading's neighbours are this many readings before it and after it, within these seconds.
+NEIGHBOURS, NEIGHBOUR_SECONDS = 3, 1800
+#: Within these seconds, an equal value is the same vehicle reported again.
+_REPEAT_SECONDS = 900
+_NEIGHBOUR_STEPS = np.delete(np.arange(-NEIGHBOURS, NEIGHBOURS + 1), NEIGHBOURS)
 _PERIOD_OF_MINUTE = np.argmax([period.minutes for period in FHWA], axis=0)
 
 
 @dataclass(frozen=True)
 class Screening:
-    """What screening says of each of some links."""
+    """The result of screening, with one value for each link."""
 
-    #: ``good``, a doubt, or ``None`` where it cannot tell.
+    #: ``good``, a key of ``DOUBTS``, or ``None`` if the link was not screened.
     quality: Array
     suspect_share: Floats
     #: For GPS traces, the share of the passages that fixes support.
@@ -40,51 +49,91 @@ class Screening:
 
     @classmethod
     def unknown(cls, links: int) -> Screening:
-        """Return the screening of links that have had none."""
+        """Return the result for links that were not screened."""
         return cls(np.full(links, None), np.full(links, np.nan), np.full(links, np.nan))
 
     def add_support(self, shares: Floats, *, doubt: bool) -> None:
-        """Note how well fixes support each link, and if asked doubt those with too little."""
+        """Store each link's supported share. With ``doubt``, a low share makes a link doubtful."""
         self.supported_share[:] = shares
-        sparse = (shares < LEAST_SUPPORTED) & doubt
+        sparse = (shares < MIN_SUPPORTED_SHARE) & doubt
         self.quality[sparse], self.suspect_share[sparse] = SPARSE, 1 - shares[sparse]
 
 
+@dataclass(frozen=True)
+class Timeline:
+    """The readings of a ``LinkGroup``, sorted by link and then by time."""
+
+    offsets: Ints
+    seconds: Floats
+    clock: Ints
+    #: For each row of the group, its position in the timeline.
+    places: Ints
+    #: Which readings start a link, or differ from the one before.
+    differs: Bools
+    #: Each link's fastest reading and its P15, in seconds.
+    fastest: Floats
+    free_flow: Floats
+    #: The time above which a reading of each link is slow.
+    slow_limit: Floats
+
+    @classmethod
+    def of(cls, group: LinkGroup) -> Timeline:
+        rows = group.in_time()
+        seconds, clock = rows.seconds, rows.clock
+        differs = np.concatenate(([True], seconds[1:] != seconds[:-1]))
+        differs[group.offsets[:-1]] = True
+        fastest, p15, p50 = Samples(group.seconds, group.offsets).quantiles([0, 0.15, 0.5]).T
+        # Where ordinary trips vary widely, 3 times P15 is still ordinary, so raise the factor.
+        factor = np.clip((p50 / p15) ** 3.5, SLOW_FACTOR, _MAX_SLOW_FACTOR)
+        limit = np.maximum(factor * p15, p15 + SIGNAL_SECONDS)
+        return cls(group.offsets, seconds, clock, rows.places, differs, fastest, p15, limit)
+
+    def rows_of(self, readings: Ints) -> Ints:
+        """Turn positions in the timeline into sorted rows of the group."""
+        chosen = np.zeros(len(self.places), dtype=bool)
+        chosen[readings] = True
+        return np.flatnonzero(chosen.take(self.places)) if len(readings) else readings
+
+    def link_of(self, readings: Ints) -> Ints:
+        """Return the index of each reading's link."""
+        return np.searchsorted(self.offsets, readings, side="right") - 1
+
+
 def screen(group: LinkGroup, metres: Floats, *, drop: bool) -> tuple[LinkGroup, Screening]:
-    """Judge each link, and with ``drop`` also remove its suspect readings."""
+    """Screen each link, whose length is in ``metres``. With ``drop``, remove suspect readings."""
     sizes = np.diff(group.offsets)
-    suspects, quality = _judge(group, metres)
+    suspects, quality = _find_suspects(group, metres)
     counts = np.diff(np.searchsorted(suspects, group.offsets))
     if drop and len(suspects):
-        # A link that is all junk keeps its readings, so that it still shows as doubtful.
-        hopeless = np.repeat(counts == sizes, counts)
-        group = group.without(suspects[~hopeless])
-        remaining = _judge(group, metres)[1]
-        mended = (counts <= MOST_DROPPED * sizes) & (remaining == GOOD)
-        quality = np.where(mended, GOOD, np.where(quality == GOOD, remaining, quality))
-    return replace(group, by_time=None), Screening(
-        quality, counts / sizes, np.full(len(sizes), np.nan)
-    )
+        # If all of a link's readings are suspect, keep them, so that it still shows as doubtful.
+        all_suspect = np.repeat(counts == sizes, counts)
+        group = group.without(suspects[~all_suspect])
+        remaining = _find_suspects(group, metres)[1]
+        cleaned = (counts <= MAX_DROPPED_SHARE * sizes) & (remaining == GOOD)
+        quality = np.where(cleaned, GOOD, np.where(quality == GOOD, remaining, quality))
+    screening = Screening(quality, counts / sizes, np.full(len(sizes), np.nan))
+    return replace(group, by_time=None), screening
 
 
-def _judge(group: LinkGroup, metres: Floats) -> tuple[Ints, Array]:
+def _find_suspects(group: LinkGroup, metres: Floats) -> tuple[Ints, Array]:
     """Return the positions of the suspect readings in the group, and each link's quality."""
     line = Timeline.of(group)
-    lone, in_no_queue = stop_overs(line)
-    found = lone, _stuck(line), _impossible(line, metres)
+    stop_overs, in_no_queue = _stop_overs(line)
+    found = stop_overs, _stuck(line), _impossible(line, metres)
     counts = np.array([np.diff(np.searchsorted(rows, line.offsets)) for rows in found])
     suspects = np.unique(np.concatenate(found))
     slow = suspects[line.seconds[suspects] > line.slow_limit[line.link_of(suspects)]]
     doubted = _can_move_p95(line, slow)
     parking = doubted & (counts.argmax(axis=0) == 0)
     suspects = np.union1d(suspects, in_no_queue[parking[line.link_of(in_no_queue)]])
-    doubted |= counts[1:].sum(axis=0) > np.maximum(SHARE_OF_QUICK_ONES * np.diff(line.offsets), 1)
+    sensor_faults = counts[1:].sum(axis=0)
+    doubted |= sensor_faults > np.maximum(SHARE_OF_SENSOR_FAULTS * np.diff(line.offsets), 1)
     quality = np.where(doubted, np.array(list(DOUBTS), dtype=object)[counts.argmax(axis=0)], GOOD)
     return line.rows_of(suspects), quality
 
 
 def _can_move_p95(line: Timeline, slow: Ints) -> Bools:
-    """Tell which links have enough slow suspects. One car, however often reported, is chance."""
+    """Tell which links have enough slow suspects to move a P95. One vehicle is never enough."""
     links, sizes = line.link_of(slow), np.diff(line.offsets)
     is_new = (np.diff(slow, prepend=-2) > 1) | (line.seconds[slow] != line.seconds[slow - 1])
     cells = links * len(FHWA) + _period_of(line.clock[slow])
@@ -95,7 +144,7 @@ def _can_move_p95(line: Timeline, slow: Ints) -> Bools:
     doubted: Bools = (suspects.sum(axis=1) > SHARE_OF_ALL * sizes) & (events.sum(axis=1) >= 2)
     for link in np.flatnonzero(~doubted & (events.max(axis=1) >= 2)):
         periods = _period_of(line.clock[line.offsets[link] : line.offsets[link + 1]])
-        # Two cars count only where they all but set the P95 of a thin period.
+        # Two vehicles count only if they are over 4% of a period, and so nearly set its P95.
         least = np.select([events[link] > 2, events[link] == 2], [SHARE_OF_A_PERIOD, 0.04], 1)
         doubted[link] = (suspects[link] > least * np.bincount(periods, minlength=len(FHWA))).any()
     return doubted
@@ -104,6 +153,59 @@ def _can_move_p95(line: Timeline, slow: Ints) -> Bools:
 def _period_of(clock: Ints) -> Ints:
     periods: Ints = _PERIOD_OF_MINUTE[minute_of_week(clock // 60)]
     return periods
+
+
+def _stop_overs(line: Timeline) -> tuple[Ints, Ints]:
+    """Return the suspected stop-overs, and all the slow readings that are not clearly in a queue.
+
+    A jam delays every vehicle, so the neighbours of a slow reading are slow too. A parked car is
+    slow alone. Where many cars park they confirm each other, and only the second list finds them.
+    """
+    is_slow = line.seconds > np.repeat(line.slow_limit, np.diff(line.offsets))
+    slow = np.flatnonzero(is_slow)
+    if not len(slow):
+        return slow, slow
+    is_new = line.differs.copy()
+    again = np.flatnonzero(~is_new)
+    is_new[again] = line.clock[again] - line.clock[again - 1] > _REPEAT_SECONDS
+    distinct = np.flatnonzero(is_new)
+    place, links = np.searchsorted(distinct, slow, side="right") - 1, line.link_of(slow)
+    seconds, free_flow = line.seconds[slow], line.free_flow[links]
+
+    places = place[:, None] + _NEIGHBOUR_STEPS
+    around = distinct.take(places, mode="clip")
+    same_link = (around >= line.offsets[links, None]) & (around < line.offsets[links + 1, None])
+    same_link &= (places >= 0) & (places < len(distinct))
+    apart = np.abs(line.clock[around] - line.clock[distinct[place], None])
+    seen = same_link & (apart <= NEIGHBOUR_SECONDS)
+    confirms = line.seconds[around] >= np.minimum(seconds / 2, seconds - SIGNAL_SECONDS)[:, None]
+    neighbours, confirming = seen.sum(axis=1), (seen & confirms).sum(axis=1)
+
+    contradicted = (confirming == 0) & (neighbours >= 3)
+    very_slow = seconds > np.maximum(VERY_SLOW_FACTOR * free_flow, free_flow + VERY_SLOW_SECONDS)
+    overtaken = (seen & ~confirms)[:, NEIGHBOURS - 1 : NEIGHBOURS + 1].all(axis=1)
+    unconfirmed = very_slow & (overtaken | (confirming < np.clip(neighbours, 1, 2)))
+    # A reading may have no neighbours, but a daily queue also shows at that hour on other days.
+    alone = np.flatnonzero(unconfirmed & (neighbours == 0))
+    unconfirmed[alone] = ~_usual_at_that_hour(line, slow[alone], is_slow, is_new)
+    suspect: Bools = contradicted | unconfirmed
+    return slow[suspect], slow[confirming <= NEIGHBOURS]
+
+
+def _usual_at_that_hour(line: Timeline, readings: Ints, is_slow: Bools, is_new: Bools) -> Bools:
+    """Tell which readings are in an hour that is often slow, unlike other hours, and not quiet."""
+    usual, links = np.zeros(len(readings), dtype=bool), line.link_of(readings)
+    for link in np.unique(links):
+        own = line.offsets[link] + np.flatnonzero(
+            is_new[line.offsets[link] : line.offsets[link + 1]]
+        )
+        hours = line.clock[own] // 3600 % 24
+        seen, slow = np.bincount(hours, minlength=24), np.bincount(hours, is_slow[own], 24)
+        elsewhere = (slow.sum() - slow) / np.maximum(seen.sum() - seen, 1)
+        queues = (slow >= 3) & (slow >= seen * np.maximum(1 / 3, 3 * elsewhere))
+        queues &= 2 * seen >= np.median(seen[seen > 0])
+        usual[links == link] = queues[line.clock[readings[links == link]] // 3600 % 24]
+    return usual
 
 
 def _stuck(line: Timeline) -> Ints:
@@ -117,7 +219,7 @@ def _stuck(line: Timeline) -> Ints:
     lasting = line.clock[starts[runs] + lengths[runs] - 1] - line.clock[starts[runs]]
     runs = runs[lasting >= STUCK_SECONDS]
     links, count = line.link_of(starts[runs]), len(line.free_flow)
-    # Coarsely rounded times repeat all the time, and then a long run means nothing.
+    # Coarsely rounded times repeat often, and then a long run means nothing.
     other_runs = np.diff(np.searchsorted(starts, line.offsets)) - np.bincount(links, None, count)
     other_readings = np.diff(line.offsets) - np.bincount(links, lengths[runs], count)
     runs = runs[(2 * other_runs >= other_readings)[links]]
@@ -128,10 +230,10 @@ def _stuck(line: Timeline) -> Ints:
 
 
 def _impossible(line: Timeline, metres: Floats) -> Ints:
-    """Return the readings that are too quick, and all those of a link that never moves."""
+    """Return the readings over 200 km/h, and all readings of a link that is slower than walking."""
     # Times are often rounded to seconds, and a very short link may be one long red light.
     never_moves = line.free_flow > metres / WALKING_PACE + 120
-    shortest = np.where(never_moves, np.inf, metres / FASTEST - 1)
-    if not (line.quickest < shortest).any():
+    shortest = np.where(never_moves, np.inf, metres / MAX_SPEED - 1)
+    if not (line.fastest < shortest).any():
         return np.empty(0, np.intp)
     return np.flatnonzero(line.seconds < np.repeat(shortest, np.diff(line.offsets)))

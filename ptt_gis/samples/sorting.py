@@ -1,4 +1,4 @@
-"""Sort the observations of some links: link by link, and each link's by travel time."""
+"""Sort observations by link, and within each link by travel time."""
 
 from __future__ import annotations
 
@@ -13,52 +13,51 @@ from ..inputs.observations.clean_rows import Observations
 
 
 @dataclass(frozen=True)
-class InTime:
+class RowsByTime:
     """The observations of a group in order of link, time and value."""
 
     seconds: Floats
     clock: Ints
-    #: The position here of each of the group's own rows.
+    #: For each row of the group, its position in this order.
     places: Ints
 
 
 @dataclass(frozen=True)
 class LinkGroup:
-    """All the observations of some links."""
+    """All the observations of several links, sorted by link and then by travel time."""
 
-    #: Positions in the run's links.
+    #: The index of each link among all the links of the run.
     links: Ints
     offsets: Ints
     seconds: Floats
     clock: Ints | None
-    #: The number of rows with the link, the time and the value of another.
+    #: The number of rows that repeat the link, the time and the value of another row.
     lookalikes: int
-    #: The rows as they came, if that was in order of time.
-    by_time: InTime | None = None
+    #: The rows in their input order, if that was the order of time. It saves a second sort.
+    by_time: RowsByTime | None = None
 
-    def in_time(self) -> InTime:
-        """Return the rows in order of time."""
+    def in_time(self) -> RowsByTime:
         if self.by_time is not None:
             return self.by_time
         clock = np.asarray(self.clock)
         rows = _order_within(self.offsets, clock)[0]
         places = np.empty_like(rows)
         places[rows] = np.arange(len(rows))
-        return InTime(self.seconds.take(rows), clock.take(rows), places)
+        return RowsByTime(self.seconds.take(rows), clock.take(rows), places)
 
     def without(self, rows: Ints) -> LinkGroup:
-        """Leave out some rows, given in order."""
+        """Return the group without ``rows``, which must be in ascending order."""
         offsets = self.offsets - np.searchsorted(rows, self.offsets)
         clock = None if self.clock is None else np.delete(self.clock, rows)
         return LinkGroup(self.links, offsets, np.delete(self.seconds, rows), clock, self.lookalikes)
 
 
 def sort_group(rows: Observations, metres: Floats | None) -> LinkGroup:
-    """Sort rows. With each link's ``metres``, their values are speeds."""
+    """Sort rows into a group. If link lengths are given, the values are speeds in m/s."""
     link, value, clock = rows.link, rows.value, rows.clock
     starts = _run_starts(link)
     if len(starts) > np.count_nonzero(np.bincount(link[starts])):
-        order = _by_link(link)
+        order = _order_by_link(link)
         link, value, clock = (
             link.take(order),
             value.take(order),
@@ -66,19 +65,19 @@ def sort_group(rows: Observations, metres: Floats | None) -> LinkGroup:
         )
         starts = _run_starts(link)
     offsets = np.append(starts, len(link))
-    in_time_order = clock is None or _runs_forwards(clock, starts)
+    in_time_order = clock is None or _is_in_time_order(clock, starts)
     lookalikes = 0 if clock is None or in_time_order else _count_lookalikes(link, value, clock)
     if metres is not None:
         value = metres[link] / value
     # Positive doubles are in the same order as their bits.
     order, bits = _order_within(offsets, value.view(np.int64))
-    by_time = InTime(value, clock, order) if clock is not None and in_time_order else None
+    by_time = RowsByTime(value, clock, order) if clock is not None and in_time_order else None
     clock = None if clock is None else clock.take(order)
     return LinkGroup(link[starts], offsets, bits.view(np.float64), clock, lookalikes, by_time)
 
 
 def group_of(series: Mapping[int, tuple[Ints, Floats]]) -> LinkGroup:
-    """Sort and pack links whose times and travel times are held apart. Some may have none."""
+    """Build a group from each link's clock times and travel times. A link may have no readings."""
     orders = [np.argsort(seconds, kind="stable") for _, seconds in series.values()]
     clock, seconds = (
         np.concatenate([values[order] for values, order in zip_equal(column, orders)])
@@ -118,13 +117,13 @@ def _order_within(offsets: Ints, numbers: Ints) -> tuple[Ints, Ints]:
     return order, ordered
 
 
-def _by_link(link: Ints) -> Ints:
+def _order_by_link(link: Ints) -> Ints:
     """Return a stable order. numpy sorts 16-bit keys by radix, which is several times faster."""
     dense = np.cumsum(np.bincount(link) > 0)
     return np.argsort(dense.astype(np.min_scalar_type(dense[-1]))[link], kind="stable")
 
 
-def _runs_forwards(clock: Ints, starts: Ints) -> bool:
+def _is_in_time_order(clock: Ints, starts: Ints) -> bool:
     forwards = clock[1:] > clock[:-1]
     forwards[starts[1:] - 1] = True
     return bool(forwards.all())

@@ -1,4 +1,4 @@
-"""How a day's traffic volume is spread over the week. docs/costs.md gives the sources."""
+"""How traffic volume varies by hour and by day of the week. docs/costs.md gives the sources."""
 
 from __future__ import annotations
 
@@ -22,13 +22,13 @@ _BY_HOUR = (
 #: Each day's traffic from Monday, as a multiple of the average day's.
 BY_DAY = np.array([1.05, 1.05, 1.05, 1.05, 1.1, 0.9, 0.8])
 _DAY_KINDS = [0] * 5 + [1] * 2
-_FORMS = "give hour (0 to 23) and volume, or hour, weekday and weekend"
+_COLUMNS_ADVICE = "give hour (0 to 23) and volume, or hour, weekday and weekend"
 
 
 def hourly_traffic(settings: Settings, report: Report) -> Floats:
     """Return each hour's traffic as a multiple of the average day's: 7 rows of 24, from Monday."""
     if settings.volume_profile:
-        week = _given_profile(settings.volume_profile, settings)[_DAY_KINDS]
+        week = _read_profile(settings.volume_profile, settings)[_DAY_KINDS]
     else:
         report.assume("Traffic varies by hour as on a US urban road; see <<volume_profile>>.")
         days = np.array([text.split() for text in _BY_HOUR], dtype=float)[_DAY_KINDS]
@@ -37,23 +37,23 @@ def hourly_traffic(settings: Settings, report: Report) -> Floats:
     return traffic
 
 
-def _given_profile(path: str, settings: Settings) -> Floats:
+def _read_profile(path: str, settings: Settings) -> Floats:
     name, columns = read_small_table(path, settings)
     hour, days, *kinds = (lookup(n, list(columns)) for n in ("hour", "days", "weekday", "weekend"))
     others = [column for column in columns if column not in (hour, days)]
     volumes = list(filter(None, kinds)) if all(kinds) else others * 2
     if hour is None or len(volumes) != 2:
-        raise InputError(f"{name} has the columns {some_of(columns)}; {_FORMS}.")
+        raise InputError(f"{name} has the columns {some_of(columns)}; {_COLUMNS_ADVICE}.")
     hours = np.array([parse_number(text.removesuffix(":00")) for text in columns[hour]])
     profile = []
     for kind, column in zip(("weekday", "weekend"), volumes):
         rows = [kind in text.lower() for text in columns[days]] if days else slice(None)
         values = np.array([parse_number(text.rstrip("% ")) for text in columns[column]])[rows]
         if sorted(hours[rows]) != list(range(24)):
-            raise InputError(f"{name} must have each hour once; {_FORMS}.")
+            raise InputError(f"{name} must have each hour once; {_COLUMNS_ADVICE}.")
         if not (np.isfinite(values) & (values >= 0)).all():
-            raise InputError(f"{column!r} in {name} needs a number from 0 up in every row.")
+            raise InputError(f"{column!r} in {name} needs a number of 0 or more in every row.")
         profile.append(values[np.argsort(hours[rows])])
     if not np.sum(profile):
-        raise InputError(f"{name} has no traffic in any hour; {_FORMS}.")
+        raise InputError(f"{name} has no traffic in any hour; {_COLUMNS_ADVICE}.")
     return np.array(profile)
