@@ -22,7 +22,7 @@ else:  # numpy 1.20 has no NDArray.
 
 
 def offsets_of(counts: ArrayLike) -> Ints:
-    """Return where each group starts, and last the total."""
+    """Return the position where each group starts, followed by the total count."""
     return np.concatenate(([0], np.cumsum(counts, dtype=np.int64)))
 
 
@@ -34,7 +34,7 @@ def positions_in(offsets: Ints, groups: Ints) -> Ints:
 
 
 def codes_of(labels: Iterable[Hashable]) -> Ints:
-    """Number labels as they first appear.
+    """Number the labels in the order in which they first appear.
 
     >>> codes_of("abac").tolist()
     [0, 1, 0, 2]
@@ -59,7 +59,7 @@ def median_of(values: Floats) -> float:
 def by_chunks(
     function: Callable[[slice], dict[str, Array]], rows: int, size: int, threads: int
 ) -> dict[str, Array]:
-    """Compute columns some rows at a time, which keeps the working arrays small."""
+    """Compute columns in chunks of ``size`` rows, which keeps the working arrays small."""
     slices = (slice(start, start + size) for start in range(0, max(rows, 1), size))
     chunks = list(ordered_map(function, slices, threads))
     return {name: np.concatenate([chunk.pop(name) for chunk in chunks]) for name in list(chunks[0])}

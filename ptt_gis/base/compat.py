@@ -1,4 +1,4 @@
-"""What the oldest QGIS that we support lacks: it has Python 3.9, numpy 1.20 and scipy 1.5."""
+"""Fallbacks for the oldest supported QGIS, which has Python 3.9, numpy 1.20 and scipy 1.5."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ else:
 
 
 def kd_tree(points: Any) -> Any:
-    """Return scipy's compiled tree, which was a class of its own before scipy 1.6."""
+    """Return scipy's compiled k-d tree, which before scipy 1.6 was only ``cKDTree``."""
     from scipy import spatial
 
     return getattr(spatial, "cKDTree", spatial.KDTree)(points)

@@ -14,18 +14,18 @@ from urllib.parse import quote
 from ..errors import InputError, OutputError, one_line
 from .staging import draft_of, is_held_open, keep_beside, parts_of
 
-#: Tables that refer to layers, and the column in which they do.
-_REGISTERS = {
-    "gpkg_extensions": "table_name",
-    "gpkg_data_columns": "table_name",
-    "gpkg_metadata_reference": "table_name",
-    "gpkg_geometry_columns": "table_name",
-    "gpkg_ogr_contents": "table_name",
-    "gpkg_contents": "table_name",
-}
-#: What one statement may hold before SQLite 3.32.
-_MOST_VALUES = 999
-#: The name of the styles that we store. Any other is a user's.
+#: The metadata tables that refer to a layer, each in its column ``table_name``.
+_METADATA_TABLES = (
+    "gpkg_extensions",
+    "gpkg_data_columns",
+    "gpkg_metadata_reference",
+    "gpkg_geometry_columns",
+    "gpkg_ogr_contents",
+    "gpkg_contents",
+)
+#: The most parameters that one statement may have before SQLite 3.32.
+_MAX_PARAMETERS = 999
+#: The name of the styles that ptt-gis stores. A style with another name belongs to the user.
 OUR_STYLE = "ptt-gis"
 
 
@@ -37,13 +37,13 @@ def quoted(name: str) -> str:
 def address(path: PurePath, mode: str) -> str:
     r"""Return the URI by which SQLite opens an absolute path.
 
-    SQLite refuses a server where ``as_uri`` puts it, so a share goes into the path.
+    ``as_uri`` makes a Windows server the URI's host, which SQLite refuses, so it stays in the path.
 
     >>> from pathlib import PureWindowsPath
     >>> address(PureWindowsPath(r"\\server\share\No #1.gpkg"), "ro")
     'file:////server/share/No%20%231.gpkg?mode=ro'
     """
-    text = re.sub(r"^//[?]/(UNC)?", lambda long: "/" * bool(long[1]), path.as_posix())
+    text = re.sub(r"^//[?]/(UNC)?", lambda prefix: "/" if prefix[1] else "", path.as_posix())
     start = "" if text.startswith("/") else "/"
     return f"file://{start}{quote(os.fsencode(text), safe='/:')}?mode={mode}"
 
@@ -67,7 +67,7 @@ def column_names(database: sqlite3.Connection, table: str) -> set[str]:
 
 
 def coordinate_systems(database: sqlite3.Connection) -> dict[str, str]:
-    """Return the code, as ``EPSG:4326``, of each layer that has one of that authority."""
+    """Return the code, such as ``EPSG:4326``, of each layer that has an EPSG coordinate system."""
     return dict(
         database.execute(
             "SELECT table_name, 'EPSG:' || organization_coordsys_id FROM gpkg_geometry_columns "
@@ -93,10 +93,10 @@ def is_geopackage(path: Path) -> bool:
 
 
 def check_unlocked(path: Path) -> None:
-    """Refuse an output that another program holds, so that no long work is done in vain."""
+    """Refuse an output that another program has locked, before a long analysis starts."""
     if path.suffix.lower() != ".gpkg":
         locked = any(map(is_held_open, parts_of(path)))
-    else:  # A GeoPackage is edited in place, so only a writer is in the way.
+    else:  # A GeoPackage is edited in place, so only a program that is writing to it blocks us.
         locked = path.is_file() and _has_writer(path)
     if locked:
         raise OutputError(
@@ -131,9 +131,9 @@ def create_table(database: sqlite3.Connection, name: str, columns: str) -> None:
 def insert(
     database: sqlite3.Connection, table: str, width: int, rows: Iterable[Sequence[object]]
 ) -> None:
-    """Add rows to a table of ``create_table``. Many in one statement take half the time."""
+    """Add rows to a table from ``create_table``. Many rows per statement halve the time."""
     rows, start = iter(rows), " ".join(("INSERT INTO", quoted(table), "VALUES "))
-    while some := list(islice(rows, _MOST_VALUES // width)):
+    while some := list(islice(rows, _MAX_PARAMETERS // width)):
         marks = ", ".join([f"(NULL{', ?' * width})"] * len(some))
         database.execute(start + marks, list(chain.from_iterable(some)))
 
@@ -157,20 +157,18 @@ def drop_layers(database: sqlite3.Connection, layers: Sequence[str]) -> None:
         if "layer_styles" in tables:
             ours = "DELETE FROM layer_styles WHERE f_table_name = ? AND styleName = ?"
             database.execute(ours, (layer, OUR_STYLE))
-        for register, column in _REGISTERS.items():
-            if register in tables:
-                database.execute(
-                    " ".join(("DELETE FROM", register, "WHERE", column, "= ?")), [layer]
-                )
+        for table in _METADATA_TABLES:
+            if table in tables:
+                database.execute(" ".join(("DELETE FROM", table, "WHERE table_name = ?")), [layer])
 
 
 @contextmanager
 def edited_copy(path: Path) -> Iterator[Path]:
-    """Yield a draft: a copy of the file if it exists. When the block succeeds, it takes over."""
+    """Yield a draft, copied from the file if it exists. On success the draft replaces the file."""
     with draft_of(path) as draft:
         existed = path.exists() and path.stat().st_size > 0
         if existed and not _copied(path, draft):
-            # Its other layers cannot even be read, so the new ones go into a file of their own.
+            # The file is locked even for reading, so the new layers go into a separate file.
             draft.unlink()
             yield draft
             raise keep_beside(draft, path)
@@ -183,7 +181,7 @@ def edited_copy(path: Path) -> Iterator[Path]:
 
 
 def _copied(source: Path, target: Path) -> bool:
-    """Copy a database, unless one of the two stays locked for the usual five seconds."""
+    """Copy a database. Return ``False`` if either file stays locked for five seconds."""
 
     def give_up_when_busy(status: int, _remaining: int, _total: int) -> None:
         if status in (5, 6):  # SQLITE_BUSY and SQLITE_LOCKED.

@@ -16,7 +16,7 @@ def duration(seconds: float) -> str:
     if not math.isfinite(seconds):
         return "–"
     if abs(seconds) < 120:
-        return f"{seconds:.{int(abs(seconds) < 10)}f} s"
+        return f"{seconds:.1f} s" if abs(seconds) < 10 else f"{seconds:.0f} s"
     return f"{seconds / 60:,.1f} min"
 
 
@@ -31,7 +31,7 @@ def durations(*seconds: float) -> list[str]:
 
 
 def length(metres: float, units: str | None) -> str:
-    """Write a length; nothing for an unknown one.
+    """Write a length, or empty text if it is unknown.
 
     >>> length(420, None), length(4200, "metric"), length(100, "us"), length(4200, "us")
     ('420 m', '4.2 km', '328 ft', '2.6 mi')
@@ -41,24 +41,25 @@ def length(metres: float, units: str | None) -> str:
     if units == "us":
         miles = metres / METRES_A_MILE
         return f"{metres / METRES_A_FOOT:.0f} ft" if miles < 0.1 else f"{miles:,.1f} mi"
-    return f"{metres:.0f} m" if metres < 995 else f"{metres / 1000:,.{int(metres < 1e5)}f} km"
+    decimals = 1 if metres < 1e5 else 0
+    return f"{metres:.0f} m" if metres < 995 else f"{metres / 1000:,.{decimals}f} km"
 
 
-def speed(metres_a_second: float, units: str | None) -> str:
-    """Write a speed; nothing for an unknown one."""
+def speed(metres_per_second: float, units: str | None) -> str:
+    """Write a speed, or empty text if it is unknown."""
     metres, unit = (METRES_A_MILE, "mph") if units == "us" else (1000, "km/h")
-    return f"{metres_a_second * 3600 / metres:.0f} {unit}" if metres_a_second > 0 else ""
+    return f"{metres_per_second * 3600 / metres:.0f} {unit}" if metres_per_second > 0 else ""
 
 
 def rounded(value: float, *, signed: bool = False) -> str:
-    """Write three digits of a large figure, as more would claim too much.
+    """Write a large figure with three significant digits, as more would suggest false precision.
 
     >>> rounded(36_512.3), rounded(4_567_890), rounded(12.34, signed=True)
     ('36,500', '4.57 million', '+12')
     """
     if not math.isfinite(value):
         return "–"
-    value, sign = float(f"{value:.3g}"), "+" * signed
+    value, sign = float(f"{value:.3g}"), "+" if signed else ""
     if abs(value) >= 1e6:
         size, word = (1e9, "billion") if abs(value) >= 1e9 else (1e6, "million")
         return f"{value / size:{sign},g} {word}"

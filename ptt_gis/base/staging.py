@@ -20,7 +20,7 @@ SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qml", ".qix", ".sbn
 def output_path(
     name: str | os.PathLike[str], suffixes: Sequence[str], inputs: Iterable[Path] = ()
 ) -> Path:
-    """Return the path of an output, after checking that it can be written and is no input."""
+    """Return the path of an output, after checking that it is writable and is not an input."""
     path = Path(name).expanduser()
     if path.suffix.lower() not in suffixes:
         raise OutputError(f"Cannot write {path}: its name must end in {some_of(suffixes, 10)}.")
@@ -46,7 +46,7 @@ def parts_of(path: Path) -> list[Path]:
 
 @contextmanager
 def write_errors(path: Path) -> Iterator[None]:
-    """Turn the system's refusals into our error."""
+    """Turn errors of the operating system and of SQLite into an ``OutputError``."""
     try:
         yield
     except (OSError, sqlite3.Error) as error:
@@ -59,10 +59,10 @@ def write_errors(path: Path) -> Iterator[None]:
 
 @contextmanager
 def draft_of(path: Path) -> Iterator[Path]:
-    """Yield a path of the same name in a hidden folder on the same disk, which is then removed."""
+    """Yield a path with the same name in a hidden, temporary folder on the same disk."""
     with write_errors(path):
         path.parent.mkdir(parents=True, exist_ok=True)
-        # Not mkdtemp: on Windows its files stay readable by their owner alone, wherever they go.
+        # Not mkdtemp: on Windows only the owner could read its files, even after they are moved.
         folder = path.resolve().parent / f".ptt-gis-{secrets.token_hex(4)}"
         folder.mkdir()
         try:
@@ -88,13 +88,13 @@ def staged(path: Path) -> Iterator[Path]:
 
 
 class KeptBesideError(OutputError):
-    """An output was locked when its work was done, and has another name."""
+    """The output file was locked, so the result was saved under another name, ``kept``."""
 
     kept: Path
 
 
 def keep_beside(draft: Path, path: Path) -> KeptBesideError:
-    """Move a finished draft next to the file that it cannot replace, and say so."""
+    """Move a finished draft next to the file that it cannot replace. Return the error to raise."""
     names = (path.with_name(f"{path.stem}-{number}{path.suffix}") for number in count(2))
     kept = next(name for name in names if not any(part.exists() for part in parts_of(name)))
     for part in parts_of(draft):
@@ -115,7 +115,7 @@ def is_held_open(path: Path) -> bool:
 
 
 def _swap_shapefile(draft: Path, path: Path) -> None:
-    """Move the old parts aside and the new ones in, and undo both if anything intervenes."""
+    """Move the old files aside and the new files in. Undo both on an error or interruption."""
     moves = [(old, draft.parent / f"old{i}") for i, old in enumerate(parts_of(path))]
     moves += [(new, path.parent / new.name) for new in draft.parent.iterdir()]
     done = []

@@ -1,4 +1,4 @@
-"""Run work on a few threads, in order. numpy and pyarrow let go of the interpreter as they work."""
+"""Run work on a few threads, keeping its order. numpy and pyarrow release the GIL as they work."""
 
 from __future__ import annotations
 
@@ -11,19 +11,19 @@ from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
-_MOST_THREADS = 8
+_MAX_THREADS = 8
 
 
 def usable_cores() -> int:
     """Return how many threads are worth starting."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_THREADS)
+    return min(cores or 1, _MAX_THREADS)
 
 
 def ordered_map(
     function: Callable[[Item], Answer], items: Iterable[Item], threads: int
 ) -> Iterator[Answer]:
-    """Like ``map``, but working only a little ahead, so that memory stays bounded."""
+    """Like ``map``, on threads. It runs only a few items ahead, so that memory stays bounded."""
     items = iter(items)
     first = list(islice(items, 2))
     if threads < 2 or len(first) < 2:
@@ -42,5 +42,5 @@ def ordered_map(
         pool.shutdown(cancel_futures=True)
 
 
-#: Applies a function to items, here or elsewhere, and yields the answers in order, as ``map`` does.
+#: A function like ``map``, which may run its work in other processes. It keeps the order.
 Spread = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]

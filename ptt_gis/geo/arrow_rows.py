@@ -18,7 +18,7 @@ from ..results.result_data import ResultData
 
 @dataclass(frozen=True)
 class Roads:
-    """What the network says of each link, in the order of the result's links."""
+    """The network's attributes and geometry for each link, in the order of the result's links."""
 
     attributes: pa.Table = field(default_factory=lambda: pa.table({}))
     #: WKB in the network's own system; ``None`` if there is no geometry.
@@ -28,7 +28,7 @@ class Roads:
 
 @dataclass(frozen=True)
 class Layer:
-    """Rows to write or hand out."""
+    """Rows to write to a file or to return as a DataFrame, with geometry as WKB."""
 
     table: pa.Table
     geometry: Array | None = None
@@ -45,7 +45,7 @@ def _typed(values: Array, kind: str) -> pa.Array:
         return text_array(values)
     if kind == "integer":
         return _typed(values.astype(float), "real").cast(pa.int64())
-    return number_array(values == 1 if kind == "flag" else values, np.isfinite(values))
+    return _number_array(values == 1 if kind == "flag" else values, np.isfinite(values))
 
 
 def result_layer(result: ResultData, roads: Roads, period: int | None = None) -> Layer:
@@ -61,8 +61,11 @@ def result_layer(result: ResultData, roads: Roads, period: int | None = None) ->
     return Layer(table, None if roads.geometry is None else roads.geometry[links], roads.crs)
 
 
-def number_array(values: Array, known: ArrayLike) -> pa.Array:
-    """Return numbers or flags, with null where they are not known."""
+def _number_array(values: Array, known: ArrayLike) -> pa.Array:
+    """Return numbers or flags, with null where they are not known.
+
+    Arrays are built from buffers, as ``pa.array`` imports pandas, which takes a third of a second.
+    """
     data = _bits(values) if values.dtype == bool else pa.py_buffer(np.ascontiguousarray(values))
     return pa.Array.from_buffers(
         pa.from_numpy_dtype(values.dtype), len(values), [_bits(known), data]
@@ -72,7 +75,7 @@ def number_array(values: Array, known: ArrayLike) -> pa.Array:
 def text_array(values: ArrayLike) -> pa.Array:
     """Return text, with null for ``None`` and NaN."""
     texts = np.asarray(values, object)
-    if "pandas" in sys.modules:  # Then nothing is saved, and this is four times as fast.
+    if "pandas" in sys.modules:  # With pandas already imported, this is four times as fast.
         return pa.array(texts, pa.string(), from_pandas=True)
     known = np.equal(texts, texts) & np.not_equal(texts, np.array(None))
     encoded = list(map(str.encode, texts[known]))

@@ -22,16 +22,16 @@ from .pictures import draw_on
 
 BLUE, RED = "#1f5f8b", BAD_COLOUR
 _BREAK = np.full((1, 2), np.nan)
-_LOOKS: dict[str, dict[str, Any]] = {
+_LINE_STYLES: dict[str, dict[str, Any]] = {
     "line": {"lw": 2},
     "dots": {"marker": "o", "ls": ""},
     "rings": {"marker": "o", "ls": "", "ms": 3.5, "mfc": "white"},
 }
-_MOST_POINTS = 20_000
+_MAX_POINTS = 20_000
 
 
 def chart_figure(chart: Chart) -> Figure:
-    """Draw the panels of any chart on one scale."""
+    """Draw a chart's panels, with a shared y axis."""
     count = len(chart.panels)
     columns = min(count, 3 if count <= 9 else 6)
     rows = math.ceil(count / columns)
@@ -42,7 +42,7 @@ def chart_figure(chart: Chart) -> Figure:
     handles: dict[str, Artist] = {}
     for axes, panel in zip(grid.flat, chart.panels, strict=False):
         handles |= {series.label: _draw_series(axes, series) for series in panel.series}
-        _frame(axes, panel)
+        _format_axes(axes, panel)
     for axes in grid.flat[count:]:
         axes.remove()
     for axes in grid[:, 0]:
@@ -52,7 +52,7 @@ def chart_figure(chart: Chart) -> Figure:
         figure.legend(
             entries, labels, loc="outside lower center", frameon=False, ncols=6, fontsize=9
         )
-    _add_title(figure, [chart.title, chart.warning, *chart.notes], is_doubtful=bool(chart.warning))
+    _add_title(figure, [chart.title, chart.warning, *chart.notes], has_warning=bool(chart.warning))
     return figure
 
 
@@ -66,10 +66,12 @@ def _draw_series(axes: Axes, series: Series) -> Artist:
     if series.style == "dashes":
         return axes.add_collection(LineCollection(paths, color=series.colour, lw=1, ls="--"))
     broken = np.vstack([np.empty((0, 2)), *(p for path in paths for p in (_BREAK, path))])[1:]
-    return axes.plot(*broken.T, color=series.colour, label=series.label, **_LOOKS[series.style])[0]
+    return axes.plot(
+        *broken.T, color=series.colour, label=series.label, **_LINE_STYLES[series.style]
+    )[0]
 
 
-def _frame(axes: Axes, panel: Panel) -> None:
+def _format_axes(axes: Axes, panel: Panel) -> None:
     axes.set_title(panel.title, loc="left", fontsize=10, pad=18 if panel.note else 6)
     axes.text(0, 1.02, panel.note, transform=axes.transAxes, fontsize=9, color=GREY)
     for drawn, axis in (axes.xaxis, panel.x), (axes.yaxis, panel.y):
@@ -81,12 +83,12 @@ def _frame(axes: Axes, panel: Panel) -> None:
 
 
 def map_figure(drawing: Drawing) -> Figure:
-    """Draw a still map."""
+    """Draw a static map."""
     return draw_on(plt.figure(), drawing)
 
 
 def ratio_diagram(result: ResultData, periods: Sequence[int]) -> Figure:
-    """Draw each link-period's L-skewness and L-kurtosis over the validity domain."""
+    """Draw the L-skewness and L-kurtosis of each link and period over the validity domain."""
     names = ("l_skewness", "l_kurtosis", "npt_monotone", "npt_in_domain")
     points = np.array([result.grid(name)[:, periods].ravel() for name in names])
     skewness, kurtosis, monotone, inside = points[:, np.isfinite(points[0])]
@@ -97,7 +99,7 @@ def ratio_diagram(result: ResultData, periods: Sequence[int]) -> Figure:
         "Outside it, but monotone from P1 to P99": ((inside == 0) & (monotone == 1), "#e09f1f"),
         "Not monotone": (monotone == 0, RED),
     }
-    shown = slice(None, None, len(skewness) // _MOST_POINTS + 1)
+    shown = slice(None, None, len(skewness) // _MAX_POINTS + 1)
     for label, (chosen, colour) in kinds.items():
         x, y = skewness[chosen][shown], kurtosis[chosen][shown]
         count = f"{label}: {chosen.sum():,}"
@@ -114,7 +116,7 @@ def draw_validity_domain(axes: Axes) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _add_title(figure: Figure, texts: Sequence[str], *, is_doubtful: bool = False) -> None:
+def _add_title(figure: Figure, texts: Sequence[str], *, has_warning: bool = False) -> None:
     lines = [textwrap.fill(text, int(figure.get_figwidth() * 10.5)) for text in texts if text]
     figure.suptitle(
         "\n".join(lines),
@@ -122,5 +124,5 @@ def _add_title(figure: Figure, texts: Sequence[str], *, is_doubtful: bool = Fals
         ha="left",
         fontsize=11,
         parse_math=False,
-        color=RED if is_doubtful else "black",
+        color=RED if has_warning else "black",
     )

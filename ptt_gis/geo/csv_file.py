@@ -14,7 +14,7 @@ from .arrow_rows import text_array
 
 
 def write_csv(table: pa.Table, path: Path) -> None:
-    """Write UTF-8, with a byte-order mark only if Excel needs one to show the letters."""
+    """Write UTF-8. Text that is not all ASCII gets a byte-order mark, which Excel needs."""
     names = [as_plain_text(name) for name in table.column_names]
     texts, columns = list(names), []
     for column in table.columns:

@@ -1,4 +1,4 @@
-"""Write a layer in the format that its file name asks for."""
+"""Write a layer in the format that its file extension names."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ FLAT_SUFFIXES = (".shp", ".geojson", ".json", ".parquet", ".geoparquet", ".csv",
 def write_flat(
     layer: Layer, path: Path, fields: Iterable[Indicator], style: str, notes: Sequence[str]
 ) -> None:
-    """Write one table. ``style`` goes beside a shapefile, ``notes`` into a workbook."""
+    """Write one table. A shapefile gets ``style`` as a .qml file; a workbook gets ``notes``."""
     suffix = path.suffix.lower()
     if suffix == ".shp" and layer.geometry is None:
         raise OutputError(f"{path.name} needs geometry; give <<network>>, or write .csv or .gpkg.")
@@ -39,6 +39,6 @@ def write_flat(
             gdal.write_layer(short, draft, "ESRI Shapefile", path.stem, encoding="UTF-8")
             draft.with_suffix(".qml").write_bytes(users_sidecar(path) or style.encode())
         elif suffix in (".geojson", ".json"):
-            gdal.write_layer(gdal.in_degrees(layer), draft, "GeoJSON", path.stem)
+            gdal.write_layer(gdal.to_wgs84(layer), draft, "GeoJSON", path.stem)
         else:
             gdal.layer_frame(layer).to_parquet(draft, index=False)

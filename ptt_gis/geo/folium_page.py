@@ -1,4 +1,4 @@
-"""Put our page inside a real ``folium.Map``, without letting Jinja near users' text."""
+"""Put the web map in a ``folium.Map``, without running users' text as a Jinja template."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ class _Verbatim(Element):
         return self._text
 
 
-class _Reliability(MacroElement):
+class _ReliabilityLayer(MacroElement):
     """Adds Leaflet, our styles and our script when the map is rendered."""
 
     def __init__(self, owner: folium.Map, data: dict[str, Any], leaflet: Path) -> None:
@@ -34,10 +34,10 @@ class _Reliability(MacroElement):
 
     def render(self, **kwargs: Any) -> None:  # type: ignore[override]
         figure: Any = self.get_root()
-        head = head_html(self._data["title"], self._leaflet) + _for_users_layers(self._leaflet)
+        head = head_html(self._data["title"], self._leaflet) + _folium_support_script(self._leaflet)
         figure.header.add_child(_Verbatim(head), name="ptt-gis")
         if any(isinstance(element, folium.Icon) for element in _descendants(self._owner)):
-            # These markers come from the web in any folium map, and only then are they fetched.
+            # folium's icon markers need files from the web. Link them only if the map has one.
             for kind, links in (
                 (JavascriptLink, folium.Map.default_js),
                 (CssLink, folium.Map.default_css),
@@ -50,14 +50,14 @@ class _Reliability(MacroElement):
 
 
 def reliability_map(data: dict[str, Any], leaflet: Path) -> folium.Map:
-    """Return a map that needs nothing from the network."""
+    """Return a map that loads its scripts and styles without the internet."""
     leaflet_map = folium.Map(tiles=None, font_size="12px")
     leaflet_map.default_js, leaflet_map.default_css = [], []
-    leaflet_map.add_child(_Reliability(leaflet_map, data, leaflet))
+    leaflet_map.add_child(_ReliabilityLayer(leaflet_map, data, leaflet))
     return leaflet_map
 
 
-def _for_users_layers(leaflet: Path) -> str:
+def _folium_support_script(leaflet: Path) -> str:
     """Return what folium's markers, popups and layer control expect to find on the page."""
     images = {
         name: "data:image/png;base64,"

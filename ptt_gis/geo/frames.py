@@ -1,4 +1,4 @@
-"""Between pandas, Arrow and the plain arrays of the engine."""
+"""Convert between pandas, Arrow and plain numpy arrays."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ class FrameTable:
             yield Batch(cells, len(part), (start + len(part)) / len(self._frame))
 
     def sample(self, kinds: Mapping[str, CellKind]) -> Iterator[Batch]:
-        """Yield rows from all through the frame."""
+        """Yield a sample of rows from the whole frame."""
         return FrameTable(self._frame.iloc[sample_rows(len(self._frame))]).batches(kinds)
 
 
@@ -54,17 +54,17 @@ def _with_points_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
-    """Move the index into the columns, if it carries data that they do not."""
+    """Move named index levels and a time index into the columns, unless they are there already."""
     if isinstance(frame.index, pd.DatetimeIndex) and frame.index.name is None:
         frame = frame.rename_axis("timestamp")
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    with warnings.catch_warnings():  # A wide frame may be fragmented, which costs us nothing.
+    with warnings.catch_warnings():  # A wide frame may be fragmented, which is harmless here.
         warnings.simplefilter("ignore", pd.errors.PerformanceWarning)
         return frame.reset_index(levels) if levels else frame
 
 
 def arrow_column(series: pd.Series) -> pa.Array:
-    """Convert a column. One of mixed or nested values becomes text."""
+    """Convert a column to Arrow. A column of mixed or nested values becomes text."""
     if isinstance(series.dtype, pd.PeriodDtype):
         series = series.dt.start_time
     if series.dtype != object or pd.api.types.infer_dtype(series) in ("string", "boolean", "date"):

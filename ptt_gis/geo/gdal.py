@@ -27,7 +27,7 @@ _TYPE_NAMES = {0: "Point", 1: "LineString", 3: "Polygon", 5: "MultiLineString"}
 
 
 def gdal_address(path: Path | str) -> str:
-    """Return a path for pyogrio, which reads paths as URLs and would go to another file."""
+    """Return a path for pyogrio. Refuse a path that it would read as the URL of another file."""
     text = re.sub(r"^//+", "/", str(path))
     if not pyogrio.util.vsi_path(text).endswith(text):
         raise InputError(
@@ -44,7 +44,7 @@ def layer_frame(layer: Layer) -> pd.DataFrame:
     return gpd.GeoDataFrame(frame, geometry=shapely.from_wkb(layer.geometry), crs=layer.crs)
 
 
-def in_degrees(layer: Layer) -> Layer:
+def to_wgs84(layer: Layer) -> Layer:
     """Reproject to WGS 84."""
     if layer.geometry is None:
         return layer
@@ -72,7 +72,7 @@ def write_layer(layer: Layer, path: Path, driver: str, name: str, **options: Any
     """Write one layer. A GeoPackage keeps the layers that it has."""
     table = pa.table([_storable(c) for c in layer.table.columns], names=layer.table.column_names)
     if layer.geometry is not None:
-        geometry, kind = _of_one_type(layer.geometry)
+        geometry, kind = _with_one_geometry_type(layer.geometry)
         table = table.append_column("geom", pa.array(geometry, pa.binary()))
         options.update(geometry_name="geom", geometry_type=kind, crs=layer.crs.to_wkt())
     try:
@@ -96,8 +96,8 @@ def _storable(column: pa.ChunkedArray) -> pa.ChunkedArray:
     return column.cast(pa.string()) if pa.types.is_null(kind) else column
 
 
-def _of_one_type(geometry: Any) -> tuple[Any, str]:
-    """Return WKB of a single type where possible, as QGIS needs to style a layer, and its name."""
+def _with_one_geometry_type(geometry: Any) -> tuple[Any, str]:
+    """Return WKB of one geometry type if possible, and the type's name. QGIS styles need one."""
     if {wkb[:5] for wkb in geometry if wkb} == {_PLAIN_LINE}:
         return geometry, "LineString"
     shapes = shapely.from_wkb(geometry)
@@ -108,4 +108,5 @@ def _of_one_type(geometry: Any) -> tuple[Any, str]:
         geometry, present = shapely.to_wkb(shapes, flavor="iso"), {5}
     if len(present) > 1 or not present <= set(_TYPE_NAMES):
         return geometry, "Unknown"
-    return geometry, _TYPE_NAMES[max(present, default=1)] + " Z" * bool(shapely.has_z(shapes).any())
+    name = _TYPE_NAMES[max(present, default=1)]
+    return geometry, f"{name} Z" if shapely.has_z(shapes).any() else name

@@ -28,7 +28,7 @@ def leaflet_folder() -> Path:
 
 
 def save_map(result: ResultData, options: MapOptions, thresholds: Thresholds, path: Path) -> None:
-    """Write the web map, or a still one, as the file's name asks."""
+    """Write the web map or a static map, depending on the file extension."""
     if path.suffix.lower() == ".html":
         write_text(path, page_html(map_data(result, options, thresholds), leaflet_folder()))
         return
@@ -39,7 +39,7 @@ def save_map(result: ResultData, options: MapOptions, thresholds: Thresholds, pa
 
 
 def folium_map(data: dict[str, Any]) -> folium.Map:
-    """Return the same map as a ``folium.Map``."""
+    """Return the web map as a ``folium.Map``."""
     from .folium_page import reliability_map
 
     return reliability_map(data, leaflet_folder())

@@ -20,11 +20,7 @@ from ..errors import InputError, one_line, some_of
 from ..inputs.cells.column_names import lookup, named_columns
 from ..inputs.tables.archives import zip_members
 from ..inputs.tables.blocks import FALLBACK_ENCODING
-from ..inputs.tables.files import (
-    TEXT_SUFFIXES,
-    WORKBOOK_SUFFIXES,
-    shapefile_encoding,
-)
+from ..inputs.tables.files import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, shapefile_encoding
 from ..inputs.tables.table import Table
 from ..network.plain_table import PlainTable
 from ..network.table_files import open_plain_table
@@ -86,7 +82,7 @@ def observation_layers(path: Path, settings: Settings) -> Iterator[FrameTable]:
 
 
 def points_in_parquet(path: Path) -> list[Table]:
-    """Read GeoParquet that holds points, and no other file."""
+    """Read a GeoParquet file of points. Any other Parquet file gives an empty list."""
     about = (pq.read_schema(path).metadata or {}).get(b"geo", b"")
     is_points = b"Point" in about and b"LineString" not in about
     return [FrameTable(gpd.read_parquet(path), path.name)] if is_points else []
@@ -100,10 +96,10 @@ def read_layer(
     *,
     keep_key: bool = False,
 ) -> pd.DataFrame:
-    """Read one layer. Through Arrow, long integers with gaps keep their digits."""
+    """Read one layer. Arrow keeps all digits of long integers, even where some are missing."""
     path = gdal_address(path)
     with warnings.catch_warnings():
-        # GDAL warns of M values and odd geometry; what matters here is reported with the links.
+        # GDAL warns of M values and odd geometry. Unusable lines are reported later, by link.
         warnings.simplefilter("ignore")
         read = partial(pyogrio.read_arrow, path, layer=layer, return_fids=keep_key)
         about, table = read(encoding=encoding)
@@ -119,7 +115,7 @@ def read_layer(
             unread = shapely.is_missing(shapes).sum() > table[column].null_count
         except NotImplementedError:
             unread = True
-        if unread:  # Arcs, which GDAL's other reader makes into short pieces.
+        if unread:  # Shapely cannot read arcs, but pyogrio's other reader turns them into lines.
             shapes = shapely.from_wkb(
                 pyogrio.raw.read(path, layer=layer, columns=[])[2], on_invalid="ignore"
             )
@@ -144,12 +140,12 @@ def _choose_layer(address: str, file: str, settings: Settings, report: Report) -
 
 
 def frame_of(table: PlainTable) -> pd.DataFrame:
-    """Convert a plain table of links."""
+    """Convert a plain table of links to a DataFrame."""
     return to_frame(pa.table(table.columns))
 
 
 def _address(path: Path, settings: Settings) -> str | None:
-    """Return what GDAL must open; ``None`` for a plain table, which our own reader takes."""
+    """Return the path for GDAL to open, or ``None`` for a plain table, which we read ourselves."""
     if path.suffix.lower() in (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, ".txt"):
         return None
     if path.suffix.lower() != ".zip":

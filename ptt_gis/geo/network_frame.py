@@ -89,7 +89,7 @@ class NetworkSource:
             members = network.features[network.offsets[link] : network.offsets[link + 1]]
             if len(parts := line_parts(shapes[members])[0]):
                 merged[link] = shapely.multilinestrings(parts)
-        merged[network.turned] = [_turned(shape) for shape in merged[network.turned]]
+        merged[network.turned] = [_reversed(shape) for shape in merged[network.turned]]
         return Roads(attributes, shapely.to_wkb(merged, flavor="iso"), self._shapes.crs)
 
 
@@ -99,7 +99,7 @@ def _geometry(parts: Parts) -> Any:
     return shapely.LineString(parts[0]) if parts else None
 
 
-def _turned(shape: Any) -> Any:
+def _reversed(shape: Any) -> Any:
     if isinstance(shape, shapely.MultiLineString):
         return shapely.MultiLineString([part.reverse() for part in shape.geoms][::-1])
     return shapely.reverse(shape)
@@ -122,7 +122,7 @@ def _with_crs(
             crs = CRS.from_user_input(settings.crs)
         except ProjError:
             raise OptionError(
-                f"<<crs>> {settings.crs!r} is unknown; write it as EPSG:25832."
+                f"<<crs>> {settings.crs!r} is unknown; give a code such as EPSG:25832."
             ) from None
         if shapes.crs is not None and not crs.equals(shapes.crs, ignore_axis_order=True):
             report.assume(f"The network is in {crs.name} as given, not {shapes.crs.name}.")
@@ -142,10 +142,10 @@ def lines_of(shapes: gpd.GeoSeries | None, count: int) -> Lines:
     parts, owner = line_parts(shapes.to_crs(4326).to_numpy())
     points, part = shapely.get_coordinates(parts, return_index=True)
     broken = ~on_earth(points)
-    sound = ~np.isin(owner, owner[part[broken]])
-    sizes = np.bincount(part, minlength=len(parts))[sound]
-    per_line = np.bincount(owner[sound], minlength=count)
-    return Lines(points[sound[part]], offsets_of(sizes), offsets_of(per_line))
+    valid = ~np.isin(owner, owner[part[broken]])
+    sizes = np.bincount(part, minlength=len(parts))[valid]
+    per_line = np.bincount(owner[valid], minlength=count)
+    return Lines(points[valid[part]], offsets_of(sizes), offsets_of(per_line))
 
 
 def line_parts(shapes: Array) -> tuple[Array, Array]:

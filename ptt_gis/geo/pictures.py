@@ -13,19 +13,19 @@ from matplotlib.patheffects import withStroke
 from ..base.staging import staged, write_text
 from ..display.drawing import Dot, Drawing, Shape, printable, svg_of
 
-_PIXELS_AN_INCH, _POINTS_A_PIXEL = 96, 0.75
-#: matplotlib's own font is wider than those that drawings are laid out for.
-_NARROWER = 0.92
+_PIXELS_PER_INCH, _POINTS_PER_PIXEL = 96, 0.75
+#: Text is scaled down, as matplotlib's font is wider than the fonts that the layout assumes.
+_FONT_SCALE = 0.92
 
 
 def draw_on(figure: Figure, drawing: Drawing) -> Figure:
     """Fill a figure with a drawing."""
-    figure.set_size_inches(drawing.width / _PIXELS_AN_INCH, drawing.height / _PIXELS_AN_INCH)
+    figure.set_size_inches(drawing.width / _PIXELS_PER_INCH, drawing.height / _PIXELS_PER_INCH)
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, drawing.width), ylim=(drawing.height, 0))
     axes.set_axis_off()
     for order, item in enumerate(drawing.items):
         if isinstance(item, Shape):
-            paths, width = [np.asarray(path) for path in item.paths], item.width * _POINTS_A_PIXEL
+            paths, width = [np.asarray(path) for path in item.paths], item.width * _POINTS_PER_PIXEL
             dashes = "--" if item.dashed else "-"
             shapes = (
                 LineCollection(paths, color=item.colour, lw=width, ls=dashes, capstyle="round")
@@ -34,14 +34,14 @@ def draw_on(figure: Figure, drawing: Drawing) -> Figure:
             )
             axes.add_collection(shapes, autolim=False).set_zorder(order)
         elif isinstance(item, Dot):
-            look = {"fc": item.colour, "ec": item.edge, "lw": _POINTS_A_PIXEL, "zorder": order}
+            look = {"fc": item.colour, "ec": item.edge, "lw": _POINTS_PER_PIXEL, "zorder": order}
             axes.add_patch(Circle((item.x, item.y), item.radius, **look))
         else:
             axes.text(
                 item.x,
                 item.y,
                 printable(item.text),
-                size=item.size * _POINTS_A_PIXEL * _NARROWER,
+                size=item.size * _POINTS_PER_PIXEL * _FONT_SCALE,
                 color=item.colour,
                 ha={"start": "left", "middle": "center", "end": "right"}[item.anchor],
                 weight="bold" if item.bold else "normal",
@@ -55,9 +55,9 @@ def draw_on(figure: Figure, drawing: Drawing) -> Figure:
 
 
 def save_picture(drawing: Drawing, path: Path) -> None:
-    """Write the format that the name asks for."""
+    """Write the drawing in the format that the file extension names."""
     if path.suffix.lower() == ".svg":
         write_text(path, svg_of([drawing]))
         return
     with staged(path) as draft:
-        draw_on(Figure(), drawing).savefig(draft, dpi=2 * _PIXELS_AN_INCH)
+        draw_on(Figure(), drawing).savefig(draft, dpi=2 * _PIXELS_PER_INCH)

@@ -38,8 +38,7 @@ def write_xlsx(
             for row, cells in enumerate(zip(*(c.cells for c in content), strict=True), 1):
                 for place, cell in enumerate(cells):
                     if cell is not None:
-                        (sheet.write_string if isinstance(cell, str) else sheet.write)(
-                            row, place, cell
-                        )
+                        write = sheet.write_string if isinstance(cell, str) else sheet.write
+                        write(row, place, cell)
             sheet.freeze_panes(1, 1)
         book.worksheets()[0].autofilter(0, 0, table.num_rows, table.num_columns - 1)

@@ -14,30 +14,30 @@ from ..base.compat import kd_tree, zip_equal
 from .geometry import Lines, earth_centred
 from .links import Links
 
-#: A sharper turn than this, in degrees, is turning back.
+#: A turn of more than this many degrees is a U-turn.
 U_TURN = 150
 
 
 @dataclass(frozen=True)
-class Pairs:
-    """Links and others that go with them, in order of the first and then of the second."""
+class LinkPairs:
+    """Pairs of links, such as a link and the next one, sorted by ``link`` and then ``onto``."""
 
     link: Ints
     onto: Ints
     #: The change of direction in degrees, from 0 to 180; 0 without geometry.
     turn: Floats
 
-    def where(self, chosen: Bools) -> Pairs:
-        """Keep some of the pairs."""
-        return Pairs(self.link[chosen], self.onto[chosen], self.turn[chosen])
+    def where(self, chosen: Bools) -> LinkPairs:
+        """Return the chosen pairs."""
+        return LinkPairs(self.link[chosen], self.onto[chosen], self.turn[chosen])
 
     def of(self, link: int) -> list[int]:
-        """Return the links that go with one."""
+        """Return the links that are paired with a link."""
         starts, onto, _ = self._lists
         return onto[starts[link] : starts[link + 1]] if link + 1 < len(starts) else []
 
     def turns_of(self, link: int) -> list[float]:
-        """Return the turns onto those."""
+        """Return the angles, in degrees, of the turns from a link onto its paired links."""
         starts, _, turn = self._lists
         return turn[starts[link] : starts[link + 1]] if link + 1 < len(starts) else []
 
@@ -48,7 +48,7 @@ class Pairs:
 
 
 class Adjacency:
-    """Links meet at their nodes if every link names them, and else where their ends are close."""
+    """Links meet at their nodes if all have nodes, or else at ends within ``tolerance`` metres."""
 
     def __init__(self, links: Links, tolerance: float) -> None:
         self._links, self._tolerance = links, tolerance
@@ -58,35 +58,35 @@ class Adjacency:
         self._start_xyz, self._end_xyz = earth_centred(self.starts), earth_centred(self.ends)
 
     @cached_property
-    def meeting(self) -> Pairs:
-        """The other links that start where one ends, in whatever direction."""
+    def meeting(self) -> LinkPairs:
+        """Each link, paired with the other links that start where it ends, U-turns included."""
         link, onto = self._at_one_node() if self.uses_nodes else self._close_together()
         turn = np.abs((self._leaving[onto] - self._arriving[link] + 180) % 360 - 180)
-        return Pairs(link, onto, np.nan_to_num(turn)).where(link != onto)
+        return LinkPairs(link, onto, np.nan_to_num(turn)).where(link != onto)
 
     @cached_property
-    def reverses(self) -> Pairs:
-        """The links that run between the same two places the other way."""
+    def reverses(self) -> LinkPairs:
+        """Each link, paired with the links that join the same two places in the other direction."""
         return self.meeting.where(self._runs_back)
 
     @cached_property
-    def following(self) -> Pairs:
-        """The links that a driver can go on to without turning back."""
+    def following(self) -> LinkPairs:
+        """Each link, paired with the links that a driver can take next without a U-turn."""
         onward = self.meeting.where(~self._runs_back & (self.meeting.turn <= U_TURN))
         if self.uses_nodes:
             return onward
-        # A tolerance must not let a link jump over a very short one that it touches.
+        # A link that touches a very short link must not skip it because of the tolerance.
         touches = _distances(self._end_xyz[onward.link], self._start_xyz[onward.onto]) < 0.01
         return onward.where(touches | ~np.isin(onward.link, onward.link[touches]))
 
     @cached_property
     def opposites(self) -> Ints:
-        """For each link, the one that a reader takes for the other direction, or -1."""
+        """For each link, the link in the opposite direction of the same road, or -1."""
         found = np.full(len(self._links), -1)
-        # The two directions of one line may have nodes of their own.
-        open_ended = np.flatnonzero(_distances(self._start_xyz, self._end_xyz) > 0)
-        by_ends = dict(zip_equal(self._ends_of(open_ended), open_ended.tolist()))
-        found[open_ended] = [by_ends.get(e[3:] + e[:3], -1) for e in self._ends_of(open_ended)]
+        # Compare the end points first, as the two directions of one line may have different nodes.
+        not_loops = np.flatnonzero(_distances(self._start_xyz, self._end_xyz) > 0)
+        by_ends = dict(zip_equal(self._ends_of(not_loops), not_loops.tolist()))
+        found[not_loops] = [by_ends.get(e[3:] + e[:3], -1) for e in self._ends_of(not_loops)]
         back, metres = self.reverses, np.nan_to_num(self._links.metres)
         order = np.lexsort((np.abs(metres[back.link] - metres[back.onto]), back.link))
         links, closest = np.unique(back.link[order], return_index=True)
@@ -94,8 +94,8 @@ class Adjacency:
         return found
 
     @cached_property
-    def stacked(self) -> Bools:
-        """Which links share their line, and the way it runs, with another direction."""
+    def overlapping(self) -> Bools:
+        """Which links with a named direction share their start and end with another such link."""
         signed = np.flatnonzero([bool(direction) for direction in self._links.directions])
         by_ends = defaultdict(list)
         for link, ends in zip_equal(signed.tolist(), self._ends_of(signed)):
@@ -105,7 +105,7 @@ class Adjacency:
 
     @cached_property
     def places(self) -> Ints:
-        """Numbers for the places at which links start, and below them for those where they end."""
+        """An id for the place where each link starts (row 0) and where it ends (row 1)."""
         if self.uses_nodes:
             return codes_of([*self._links.from_nodes, *self._links.to_nodes]).reshape(2, -1)
         points = np.concatenate((self.starts, self.ends)).round(7)

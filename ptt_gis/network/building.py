@@ -1,4 +1,4 @@
-"""From a network's features to its links: one for each id."""
+"""Group a network's features into links, with one link for each id."""
 
 from __future__ import annotations
 
@@ -101,7 +101,7 @@ def build_network(features: Features, roles: Roles, settings: Settings, report: 
 def id_columns_by_name(
     features: Features, link_columns: Sequence[str], settings: Settings
 ) -> list[str]:
-    """Return the network's id columns as the options or their names give them."""
+    """Return the network's id columns, from the options or else from the column names."""
     columns, option = features.columns, "network_id_column"
     if settings.network_id_column:
         return named_columns(settings.network_id_column, option, columns, features.name)
@@ -149,19 +149,19 @@ def _group_by_id(features: Features, columns: list[str], report: Report) -> dict
 def _both_directions(
     features: Features, groups: dict[str, list[int]], report: Report
 ) -> dict[str, list[int]]:
-    """Give each of HERE's lines a link F along it and a link T against it, where it allows them."""
+    """Give each HERE line a link F along it and a link T against it, unless it is one-way."""
     report.assume("Each line is two links: F runs as it is drawn, and T the other way.")
     allowed = one_ways(features)
     return {
         link_id + letter: group
         for link_id, group in groups.items()
-        for letter, barred in (("F", -1), ("T", 1))
-        if allowed[group[0]] != barred
+        for letter, forbidden in (("F", -1), ("T", 1))
+        if allowed[group[0]] != forbidden
     }
 
 
 def _distinct_lines(lines: Lines, group: list[int]) -> list[int]:
-    """Keep one of each set of features that trace the same line, in either direction."""
+    """Drop features that repeat an earlier feature's line, in either direction."""
     by_points: dict[bytes, int] = {}
     for feature in group:
         points = np.concatenate([np.empty((0, 2)), *lines.parts_of(feature)])

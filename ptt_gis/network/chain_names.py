@@ -1,4 +1,4 @@
-"""What people would call some links in a row."""
+"""Name a chain of links by its main roads and its direction."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _DIRECTIONS = ("northbound", "eastbound", "southbound", "westbound", "")
 
 def chain_names(links: Links, adjacency: Adjacency, chains: Sequence[list[int]]) -> list[str]:
     """Return each chain's main road names and its direction."""
-    first, last = ([chain[end] for chain in chains] for end in (0, -1))
+    first, last = [chain[0] for chain in chains], [chain[-1] for chain in chains]
     quarters = np.round(bearings(adjacency.starts[first], adjacency.ends[last]) / 90) % 4
     weights, names = np.where(links.metres > 0, np.round(links.metres), 1).tolist(), []
     for chain, quarter in zip_equal(chains, np.nan_to_num(quarters, nan=4).astype(int).tolist()):

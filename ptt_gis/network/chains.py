@@ -1,7 +1,7 @@
 """Join unreliable links into chains that neither branch, double back nor loop.
 
-A link has at most one link before it and one after, so a dense city falls into its streets and
-not into one blob.
+In a chain, a link has at most one link before it and one after it. A dense city network is
+therefore split into streets, and does not become one large cluster.
 """
 
 from __future__ import annotations
@@ -12,19 +12,19 @@ import numpy as np
 
 from ..base.arrays import Array, Bools, Ints, codes_of
 from ..base.compat import zip_equal
-from .adjacency import Adjacency, Pairs
+from .adjacency import Adjacency, LinkPairs
 from .links import Links
 
-#: Up to this many degrees, going on counts as staying on the same road.
+#: A turn of up to this many degrees counts as staying on the same road.
 STRAIGHT_ON = 45
-_MOST_GAP_LINKS = 8
+_MAX_GAP_LINKS = 8
 
-#: A link, the one that it leads to, the sharpest turn, and the links without data between them.
+#: A bridge over a gap: the links before and after it, its sharpest turn, and the links in the gap.
 _Bridge = tuple[int, int, float, tuple[int, ...]]
 
 
 class Chainer:
-    """Finds chains in one network, for any choice of its links."""
+    """Finds chains in a network. A chain may cross ``max_gap`` metres of unjudged links."""
 
     def __init__(self, links: Links, adjacency: Adjacency, max_gap: float) -> None:
         self._adjacency, self._metres, self._max_gap = adjacency, links.metres, max_gap
@@ -43,7 +43,7 @@ class Chainer:
         flags, lengths = unreliable.tolist(), gap_lengths.tolist()
         bridges = [each for link in before_gaps for each in self._bridges(link, flags, lengths)]
         columns = enumerate((direct.link, direct.onto, direct.turn))
-        joins = Pairs(*(_extended(known, bridges, position) for position, known in columns))
+        joins = LinkPairs(*(_with_bridges(known, bridges, position) for position, known in columns))
         gaps: list[tuple[int, ...]] = [()] * len(direct.link) + [each[3] for each in bridges]
 
         chain_of = {link: [link] for link in np.flatnonzero(unreliable).tolist()}
@@ -59,7 +59,7 @@ class Chainer:
         return [piece for chain in chains for piece in self._without_loops(chain, flags)]
 
     def _without_loops(self, chain: list[int], unreliable: list[bool]) -> list[list[int]]:
-        """Cut a chain wherever it would come to a place again. A plain ring stays whole."""
+        """Cut a chain wherever it returns to a place that it has passed. A simple ring is kept."""
         starts, ends = self._starts, self._ends
         passed = set(map(ends.__getitem__, chain[:-1]))
         if len(passed) == len(chain) - 1 and passed.isdisjoint((starts[chain[0]], ends[chain[-1]])):
@@ -74,13 +74,15 @@ class Chainer:
             visited.add(ends[link])
         return list(filter(None, (trimmed(piece, unreliable) for piece in pieces)))
 
-    def _best_first(self, joins: Pairs, bridged: Bools) -> Ints:
+    def _best_first(self, joins: LinkPairs, bridged: Bools) -> Ints:
         """Return the positions of the joins that are allowed, in order of preference."""
-        link, onto, stacked = joins.link, joins.onto, self._adjacency.stacked
+        link, onto, overlapping = joins.link, joins.onto, self._adjacency.overlapping
         same_road = (self._road[link] == self._road[onto]) & (self._road[link] > 0)
         only_way = (np.bincount(link)[link] == 1) & (np.bincount(onto)[onto] == 1)
-        # Directions that could not be tied to their lines lie on top of each other.
-        mixed = (self._direction[link] != self._direction[onto]) & (stacked[link] | stacked[onto])
+        # Directions that could not be matched to their line overlap, and must not be joined.
+        mixed = (self._direction[link] != self._direction[onto]) & (
+            overlapping[link] | overlapping[onto]
+        )
         allowed = ~mixed & ((joins.turn <= STRAIGHT_ON) | only_way | same_road)
         turn = np.floor(joins.turn * 1000 + 0.5)
         order: Ints = np.lexsort(
@@ -101,8 +103,9 @@ class Chainer:
                 seen.add(onto)
                 turn = bend if bend > turned else turned
                 if unreliable[onto]:
-                    yield from [(link, onto, turn, through)] if through else ()
-                elif length + gap_lengths[onto] <= self._max_gap and len(through) < _MOST_GAP_LINKS:
+                    if through:
+                        yield link, onto, turn, through
+                elif length + gap_lengths[onto] <= self._max_gap and len(through) < _MAX_GAP_LINKS:
                     paths.append(((*through, onto), length + gap_lengths[onto], turn))
 
 
@@ -112,7 +115,7 @@ def trimmed(chain: list[int], unreliable: Sequence[bool] | Bools) -> list[int]:
     return chain[bad[0] : bad[-1] + 1] if bad else []
 
 
-def _extended(known: Array, bridges: list[_Bridge], position: int) -> Array:
+def _with_bridges(known: Array, bridges: list[_Bridge], position: int) -> Array:
     return np.append(known, np.array([each[position] for each in bridges], known.dtype))
 
 
@@ -121,7 +124,7 @@ def _merge(
     through: tuple[int, ...],
     after: list[int],
     chain_of: dict[int, list[int]],
-    reverses: Pairs,
+    reverses: LinkPairs,
 ) -> None:
     """Join two chains, unless one holds the reverse of a link in the other."""
     smaller, larger = (after, before) if len(after) <= len(before) else (before, after)

@@ -18,9 +18,10 @@ _MEAN_RADIUS = 6371008.8
 
 @dataclass(frozen=True)
 class Lines:
-    """Line ``i`` has the parts ``lines[i]:lines[i + 1]``; part ``j`` the points ``parts[j]:...``.
+    """Lines, each with any number of parts. A line with no parts has no usable geometry.
 
-    A line with no parts has no usable geometry. Every part has at least two points.
+    Line ``i`` has the parts ``lines[i]:lines[i + 1]``, and part ``j`` has the points
+    ``parts[j]:parts[j + 1]``. Every part has at least two points.
     """
 
     points: Floats
@@ -48,7 +49,7 @@ class Lines:
         return [self.points[self.parts[part] : self.parts[part + 1]] for part in parts]
 
     def gather(self, lines: Ints, groups: Ints | None = None) -> Lines:
-        """Return the given lines; with ``groups`` as offsets into them, each group as one line."""
+        """Return the given lines. With ``groups`` (offsets into them), join each group's lines."""
         parts = positions_in(self.lines, lines)
         offsets = offsets_of(np.diff(self.lines)[lines])
         return Lines(
@@ -58,7 +59,7 @@ class Lines:
         )
 
     def turned(self, chosen: Bools) -> Lines:
-        """Return the lines, with the chosen ones running the other way."""
+        """Return all lines, with the chosen lines reversed."""
         points, sizes = self.points.copy(), np.diff(self.parts)
         for line in np.flatnonzero(chosen):
             first, last = self.lines[line], self.lines[line + 1]
@@ -77,7 +78,7 @@ class Lines:
 
 
 def lines_around(lines: Lines, inner: Lines, most: int = 5000) -> list[list[list[float]]]:
-    """Return the points of the longest parts of ``lines`` that start around the ``inner`` ones."""
+    """Return the points of the longest parts of ``lines`` that start near the ``inner`` lines."""
     if not len(inner.points):
         return []
     low, high = inner.points.min(axis=0), inner.points.max(axis=0)
@@ -89,7 +90,7 @@ def lines_around(lines: Lines, inner: Lines, most: int = 5000) -> list[list[list
 
 
 def on_earth(points: Floats) -> Bools:
-    """Tell which points are a longitude and a latitude."""
+    """Tell which points are a valid longitude and latitude."""
     return np.asarray((np.abs(points) <= (360, 90)).all(axis=1))
 
 
@@ -102,20 +103,20 @@ def check_degrees(
     if stated and beyond:
         raise InputError(
             f"{name} claims to be in degrees, but has coordinates such as {east:.0f}, {north:.0f}; "
-            "give its true system with <<crs>>, as EPSG:25832."
+            "give its true system with <<crs>>, such as EPSG:25832."
         )
-    # Links of a degree or more are far more likely a small grid in metres or kilometres.
+    # If typical links are 1 unit long or more, the unit is probably metres or kilometres.
     if not stated and (beyond or np.nanmedian(np.asarray(lengths, dtype=float)) >= 1):
         raise InputError(
-            f"{name} states no coordinate system, and its coordinates are not plainly degrees; "
-            "restore its .prj file or give <<crs>>, as EPSG:25832."
+            f"{name} states no coordinate system, and its coordinates do not look like degrees; "
+            "restore its .prj file or give <<crs>>, such as EPSG:25832."
         )
     if not stated:
         report.assume("The network states no coordinate system and is taken to be in WGS 84.")
 
 
 def earth_centred(points: Floats) -> Floats:
-    """Turn longitudes and latitudes into x, y and z in metres, where distances are plain."""
+    """Convert longitudes and latitudes to x, y and z in metres from the centre of the earth."""
     longitude, latitude = np.radians(points).T
     eccentricity_squared = _FLATTENING * (2 - _FLATTENING)
     normal = _EQUATORIAL_RADIUS / np.sqrt(1 - eccentricity_squared * np.sin(latitude) ** 2)

@@ -26,8 +26,9 @@ _END_COLUMNS = [
     for axes in (("longitude", "latitude"), ("lon", "lat"), ("long", "lat"), ("lng", "lat"), "xy")
     for pattern in ("{end}{axis}", "{axis}{end}")
 ]
-#: In a point list, a step of this many degrees that dwarfs all others is a garbled number.
+#: A step of more degrees than this, and over 30 times the median step, means a damaged number.
 _LONGEST_STEP = 0.1
+#: The lengths, in characters, at which databases and shapefiles often cut text.
 _FIELD_LIMITS = (254, 255, 256)
 
 
@@ -56,12 +57,12 @@ def parse_polyline(text: str) -> Parts:
     for group in re.findall(r"[_-~]*[?-^]", text):
         number = sum(((ord(letter) - 63) & 31) << (5 * i) for i, letter in enumerate(group))
         steps.append(~(number >> 1) if number & 1 else number >> 1)
-    return _sound(_line(np.cumsum(np.reshape(steps, (-1, 2)), axis=0)[:, ::-1] / 1e5))
+    return _checked(_line(np.cumsum(np.reshape(steps, (-1, 2)), axis=0)[:, ::-1] / 1e5))
 
 
 def parse_points(text: str) -> Parts:
     """Read ``lat,lon lat,lon ...``."""
-    return _sound(_line([point.split(",")[::-1] for point in text.split()]))
+    return _checked(_line([point.split(",")[::-1] for point in text.split()]))
 
 
 def _line(points: Any) -> Floats:
@@ -71,8 +72,8 @@ def _line(points: Any) -> Floats:
     return line
 
 
-def _sound(line: Floats) -> Parts:
-    """Refuse a line in degrees with a wild jump, as feeds that cut their text produce."""
+def _checked(line: Floats) -> Parts:
+    """Refuse a line that is not in degrees, or has a large jump because its text was cut."""
     if not (np.abs(line) <= (180, 90)).all():
         raise ValueError("not on Earth")
     steps = np.hypot(*np.diff(line, axis=0).T)
@@ -91,18 +92,18 @@ _PARSERS: dict[str, Callable[[str], Parts]] = {
 
 
 @dataclass(frozen=True)
-class Shapes:
+class ParsedLines:
     """The parts of each row's line, in the table's own coordinates, and where they came from."""
 
     lines: list[Parts]
     columns: list[str]
-    #: Columns of text that say nothing once they are read.
+    #: The text columns that held whole lines. They are not kept as attributes.
     spent: list[str]
-    #: How many texts end just at a common limit of field length.
+    #: How many texts have exactly a length in ``_FIELD_LIMITS``.
     cut_short: int
 
     def explain(self, report: Report) -> None:
-        """Say where the lines came from, and whether to trust them."""
+        """Report which columns the lines came from, and warn if their text seems cut."""
         report.assume(f"Lines come from {some_of(self.columns)}.")
         if self.cut_short > max(1, len(self.lines) / 20):
             report.warn(
@@ -112,7 +113,7 @@ class Shapes:
 
 
 def geometry_columns(columns: Sequence[str]) -> tuple[list[str], list[str]]:
-    """Return the columns that may hold whole lines, best first, and four of end coordinates."""
+    """Return the columns that may hold whole lines, best first, and the four end-point columns."""
     whole = [column for name in _PARSERS for column in columns if plain_name(column) == name]
     by_name = {plain_name(column): column for column in columns}
     ends = next(
@@ -121,26 +122,28 @@ def geometry_columns(columns: Sequence[str]) -> tuple[list[str], list[str]]:
     return whole, ends
 
 
-def read_shapes(columns: Sequence[str], values: Callable[[str], list[Any]]) -> Shapes | None:
-    """Take each row's line from the first column that has a sound one; ``None`` if no row has."""
+def read_shapes(columns: Sequence[str], values: Callable[[str], list[Any]]) -> ParsedLines | None:
+    """Take each row's line from the first column with a valid line; ``None`` if no row has one."""
     whole, ends = geometry_columns(columns)
-    readings = [[_tried(_PARSERS[plain_name(c)], value) for value in values(c)] for c in whole]
+    readings = [
+        [_parse_or_empty(_PARSERS[plain_name(c)], value) for value in values(c)] for c in whole
+    ]
     if ends:
-        readings.append([_straight(row) for row in zip_equal(*map(values, ends))])
+        readings.append([_straight_line(row) for row in zip_equal(*map(values, ends))])
     lines: list[Parts] = [next(filter(None, choices), []) for choices in zip_equal(*readings)]
     at_limit = ([len(cell_text(value)) in _FIELD_LIMITS for value in values(c)] for c in whole)
     cut_short = max(map(sum, at_limit), default=0)
-    return Shapes(lines, whole + ends, whole, cut_short) if any(lines) else None
+    return ParsedLines(lines, whole + ends, whole, cut_short) if any(lines) else None
 
 
-def _tried(parse: Callable[[str], Parts], value: Any) -> Parts:
+def _parse_or_empty(parse: Callable[[str], Parts], value: Any) -> Parts:
     try:
         return parse(cell_text(value))
     except ValueError:
         return []
 
 
-def _straight(row: Sequence[Any]) -> Parts:
+def _straight_line(row: Sequence[Any]) -> Parts:
     texts = [cell_text(value) for value in row]
     numbers = [parse_number(text, "," in text) for text in texts]
     known = all(map(math.isfinite, numbers)) and any(numbers[:2]) and any(numbers[2:])

@@ -1,4 +1,4 @@
-"""Which columns of the observations and of the network hold the same ids, by their values."""
+"""Find the id columns of the observations and of the network by comparing their values."""
 
 from __future__ import annotations
 
@@ -31,36 +31,33 @@ from .building import id_columns_by_name
 from .raw_features import Features, optional_column
 
 Columns = tuple[str, ...]
-#: Matches count as proof from this surprise, which is one chance in a thousand.
-_PROOF = 3
+#: The ``surprise`` from which matching ids count as proof: a chance of one in a thousand.
+_MIN_SURPRISE = 3
 
 
 @dataclass(frozen=True)
-class _Pair:
+class _IdMatch:
+    """Id columns of the observations (``observed``) and of the network (``known``)."""
+
     observed: Columns
     known: Columns
     #: The share of the observations' ids that the network has.
     share: float
-    #: How unlikely so many matches are by chance, in powers of ten.
+    #: Minus log10 of the probability that this many ids match by chance.
     surprise: float
-    #: The number of distinct ids in the network. Names, which repeat, have fewer than true ids.
+    #: The number of distinct values in the network's columns. Road names have fewer than ids do.
     links: int
 
     @property
     def same_names(self) -> bool:
-        return [plain_name(c[:10]) for c in self.observed] == [
-            plain_name(c[:10]) for c in self.known
-        ]
+        ours = [plain_name(column[:10]) for column in self.observed]
+        return ours == [plain_name(column[:10]) for column in self.known]
 
     @property
-    def standing(self) -> tuple[bool, bool, int, bool]:
-        proven = self.surprise >= _PROOF
-        return (
-            proven,
-            self.same_names,
-            len(self.observed),
-            plain_name(self.known[0]) not in ROW_NUMBERS,
-        )
+    def rank(self) -> tuple[bool, bool, int, bool]:
+        proven = self.surprise >= _MIN_SURPRISE
+        numbers_rows = plain_name(self.known[0]) in ROW_NUMBERS
+        return proven, self.same_names, len(self.observed), not numbers_rows
 
 
 def with_key(
@@ -70,11 +67,11 @@ def with_key(
     settings: Settings,
     report: Report,
 ) -> Settings:
-    """Name the id columns of both sides, where their names do not lead to ids that match."""
+    """Set both id column options from the values, if the column names give no matching ids."""
     ours = cache(lambda columns: _ids([preview.cells[column] for column in columns]))
     theirs = cache(lambda columns: _ids([features.values(column) for column in columns]))
 
-    def measured(observed: Columns, known: Columns) -> _Pair:
+    def measured(observed: Columns, known: Columns) -> _IdMatch:
         return _measure(observed, known, ours(observed), theirs(known))
 
     observed, known = _by_names(preview, tables, features, settings)
@@ -82,20 +79,20 @@ def with_key(
     if named and (directed := _with_directions(named, preview, features)):
         both = measured(*directed)
         if both.share >= 0.5 and both.links > named.links:
-            return _chosen(both, [], settings, report)
+            return _with_id_columns(both, [], settings, report)
     if (named and named.share >= 0.5) or (settings.link_column and settings.network_id_column):
         return settings
     sides = (
         [observed] if settings.link_column else _observed_columns(preview, tables, settings),
-        [known] if settings.network_id_column else _known_columns(features, settings),
+        [known] if settings.network_id_column else _network_columns(features, settings),
     )
     pairs = [measured(a, b) for a in sides[0] for b in sides[1] if a and len(a) == len(b)]
-    pairs = [p for p in pairs if p.share >= 0.5 and 2 * p.links >= _links_in(p, features)]
-    # Small whole numbers match any numbered list, so then the names must speak for them.
+    pairs = [p for p in pairs if p.share >= 0.5 and 2 * p.links >= _expected_ids(p, features)]
+    # Small whole numbers match any numbered list, so such a match needs other evidence.
     pairs = [
         p
         for p in pairs
-        if p.surprise >= _PROOF
+        if p.surprise >= _MIN_SURPRISE
         or p.same_names
         or (
             not (named and named.share)
@@ -110,22 +107,23 @@ def with_key(
     if not pairs:
         return settings
     best, *rest = sorted(
-        pairs, key=lambda p: (p.standing, round(p.share, 1), p.links, p.surprise), reverse=True
+        pairs, key=lambda p: (p.rank, round(p.share, 1), p.links, p.surprise), reverse=True
     )
     rivals = [
         p
         for p in rest
-        if p.standing == best.standing and p.share > best.share - 0.05 and best.surprise < _PROOF
+        if p.rank == best.rank and p.share > best.share - 0.05 and best.surprise < _MIN_SURPRISE
     ]
     if rivals:
         raise _ambiguous(preview, [best, *rivals])
-    return _chosen(best, [c for p in rest for c in p.observed] + list(observed), settings, report)
+    others = [column for pair in rest for column in pair.observed] + list(observed)
+    return _with_id_columns(best, others, settings, report)
 
 
 def _by_names(
     preview: Preview, tables: Sequence[Table], features: Features, settings: Settings
 ) -> tuple[Columns, Columns]:
-    """Return the columns that options and names point to; none where they do not."""
+    """Return both sides' id columns by option or by name; empty for a side where that fails."""
     observed: list[str] = []
     try:
         if settings.link_column:
@@ -140,14 +138,14 @@ def _by_names(
         known = id_columns_by_name(features, observed, settings)
     except InputError:
         known = []
-    # A direction may follow an id that the network has without one.
+    # The observations may have a direction column that is not part of the network's id.
     if len(observed) == len(known) + 1 and direction_columns(observed[-1:]):
         observed = observed[:-1]
     return tuple(observed), tuple(known)
 
 
 def _with_directions(
-    pair: _Pair, preview: Preview, features: Features
+    pair: _IdMatch, preview: Preview, features: Features
 ) -> tuple[Columns, Columns] | None:
     ours, theirs = (direction_columns(side.columns)[:1] for side in (preview, features))
     if ours and theirs and len(pair.observed) == len(pair.known) == 1:
@@ -167,10 +165,10 @@ def _observed_columns(
         and not preview.time_kind(column, numbers=False)
         and not is_row_number(preview, column, tables)
     ]
-    return [ends, *[ends[:2]] * (len(ends) == 3), *singles]
+    return [ends, ends[:2], *singles] if len(ends) == 3 else [ends, *singles]
 
 
-def _known_columns(features: Features, settings: Settings) -> list[Columns]:
+def _network_columns(features: Features, settings: Settings) -> list[Columns]:
     nodes = [
         optional_column(features, f"{end}_node_column", settings) or "" for end in ("from", "to")
     ]
@@ -198,7 +196,7 @@ def _ids(columns: Sequence[Sequence[object]]) -> set[str]:
     return {unpadded(reduce(join_ids, row).removesuffix(BACK)) for row in rows} - {""}
 
 
-def _measure(observed: Columns, known: Columns, ours: set[str], theirs: set[str]) -> _Pair:
+def _measure(observed: Columns, known: Columns, ours: set[str], theirs: set[str]) -> _IdMatch:
     if plain_name(observed[0]) == "linkdir":
         theirs = theirs | {link_id + letter for link_id in theirs for letter in "FT"}
     found = ours & theirs
@@ -211,25 +209,23 @@ def _measure(observed: Columns, known: Columns, ours: set[str], theirs: set[str]
         chance = min(near / max(top, 1), 1)
     share = len(found) / max(len(ours), 1)
     surprise = -len(found) * math.log10(min(chance / share, 1)) if found else 0
-    return _Pair(observed, known, share, surprise, len(theirs))
+    return _IdMatch(observed, known, share, surprise, len(theirs))
 
 
-def _links_in(pair: _Pair, features: Features) -> int:
-    """An id names few features, unlike a class or a district; but a shared name settles it."""
+def _expected_ids(pair: _IdMatch, features: Features) -> int:
+    """Return roughly how many distinct values an id column needs; a road class has far fewer."""
+    # A column that looks like an id, and has the same name on both sides, needs no minimum.
     return 0 if pair.same_names and looks_like_id(pair.known[0]) else len(features.lines) // 2
 
 
-def _chosen(pair: _Pair, others: Sequence[str], settings: Settings, report: Report) -> Settings:
+def _with_id_columns(
+    pair: _IdMatch, others: Sequence[str], settings: Settings, report: Report
+) -> Settings:
     ours, theirs = (" and ".join(map(repr, side)) for side in (pair.observed, pair.known))
     passed = passed_over([column for column in others if column not in pair.observed])
-    report.assume(
-        f"Link ids are in {ours}, whose values are those of the network's {theirs}{passed}"
-    )
-    link = (
-        settings.link_column
-        if len(pair.observed) < len((settings.link_column or "").split(","))
-        else None
-    )
+    report.assume(f"Link ids are in {ours}, and match the network's {theirs}{passed}")
+    has_more_columns = len((settings.link_column or "").split(",")) > len(pair.observed)
+    link = settings.link_column if has_more_columns else None
     return replace(
         settings,
         link_column=link or ",".join(pair.observed),
@@ -237,7 +233,7 @@ def _chosen(pair: _Pair, others: Sequence[str], settings: Settings, report: Repo
     )
 
 
-def _ambiguous(preview: Preview, pairs: Sequence[_Pair]) -> InputError:
+def _ambiguous(preview: Preview, pairs: Sequence[_IdMatch]) -> InputError:
     listed = "; ".join(f"{preview.described(p.observed[0])} with {p.known[0]!r}" for p in pairs[:4])
     error = unclear(
         f"Several columns of {preview.name} and the network could hold the link id: {listed}. "

@@ -39,7 +39,7 @@ class Links:
         return len(self.ids)
 
     def take(self, links: Ints) -> Links:
-        """Return some of the links."""
+        """Return the links at the given positions."""
         texts = self.ids, self.names, self.from_nodes, self.to_nodes, self.directions
         ids, names, starts, ends, directions = (
             [column[link] for link in links] for column in texts

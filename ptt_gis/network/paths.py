@@ -1,4 +1,4 @@
-"""Which links make a route: from a table, from two points, or from a set of chosen links."""
+"""Find the links of a route: from a table, between two points, or from selected links."""
 
 from __future__ import annotations
 
@@ -18,8 +18,9 @@ from .adjacency import Adjacency
 from .geometry import earth_centred, on_earth
 from .links import Links
 
-#: Links this much further from a point than the nearest one may also start or end the path.
-_ALSO_NEAR, _FAR_METRES = 20, 1000
+#: A link may start or end a path if it is at most ``_SLACK_METRES`` further from the point
+#: than the nearest link. A nearest link beyond ``_FAR_METRES`` gets a warning.
+_SLACK_METRES, _FAR_METRES = 20, 1000
 
 
 def read_routes(table: Table) -> dict[str, list[str]]:
@@ -35,13 +36,13 @@ def read_routes(table: Table) -> dict[str, list[str]]:
     steps: dict[str, list[tuple[float, str]]] = {}
     for batch in table.batches(dict.fromkeys(names, "text")):
         if batch.malformed:
-            raise InputError(f"{table.name} is malformed on line {batch.malformed[0]}; mend it.")
+            raise InputError(f"{table.name} is malformed on line {batch.malformed[0]}; correct it.")
         columns = (batch.text(name).convert(id_text, object) for name in names)
         for route_id, link_id, *order in filter(any, zip_equal(*columns)):
             place = parse_number(order[0]) if order else len(steps.get(route_id, ()))
             if not (route_id and link_id and math.isfinite(place)):
                 raise InputError(
-                    f"{table.name} has a row of route {route_id!r} with a gap; fill it."
+                    f"{table.name} has an empty or invalid cell in route {route_id!r}; correct it."
                 )
             steps.setdefault(route_id, []).append((place, link_id))
     for route_id, own in steps.items():
@@ -58,8 +59,8 @@ def locate(route_id: str, link_ids: list[str], links: Links) -> list[int]:
     position = dict(zip_equal(distinct, match_ids(distinct, links.ids).tolist()))
     if unknown := [link_id for link_id in distinct if position[link_id] < 0]:
         raise InputError(
-            f"Route {route_id!r} has links that the data lacks ({some_of(unknown)}); "
-            f"its ids look like {some_of(links.ids, 3)}."
+            f"Route {route_id!r} has links that are not in the data ({some_of(unknown)}); "
+            f"the ids in the data look like {some_of(links.ids, 3)}."
         )
     return [position[link_id] for link_id in link_ids]
 
@@ -67,7 +68,7 @@ def locate(route_id: str, link_ids: list[str], links: Links) -> list[int]:
 def warn_of_breaks(
     route_id: str, route: list[int], links: Links, adjacency: Adjacency, report: Report
 ) -> None:
-    """Name each place where one link does not lead to the next."""
+    """Warn of each place where a link of the route does not lead to the next link."""
     for link, onto in pairwise(route):
         can_tell = adjacency.uses_nodes or links.lines.drawn[[link, onto]].all()
         if can_tell and onto not in adjacency.meeting.of(link):
@@ -86,7 +87,7 @@ def in_travel_order(links: Links, adjacency: Adjacency) -> list[int]:
             raise OptionError(
                 f"Links {ids[link]!r} and {ids[back[0]]!r} are one road, both ways; {advice}."
             )
-    # A hairpin is no way on for a queue, but one that was chosen can be driven.
+    # ``following`` leaves out hairpin turns, but a route that the user selected may have one.
     onward = [adjacency.following.of(i) or adjacency.meeting.of(i) for i in every]
     for link in (link for link in every if len(onward[link]) > 1):
         ways = some_of(ids[onto] for onto in onward[link])
@@ -108,7 +109,7 @@ def in_travel_order(links: Links, adjacency: Adjacency) -> list[int]:
 
 
 def at_typical_pace(seconds: Floats, metres: Floats) -> Floats:
-    """Give the links without a time one at the median pace of the others."""
+    """Fill in missing travel times from the median pace (seconds per metre) of the other links."""
     return np.where(np.isnan(seconds), metres * median_of(seconds / metres), seconds)
 
 
@@ -143,11 +144,13 @@ def quickest_path(
 def _links_near(points: Floats, name: str, text: str, report: Report) -> list[int]:
     point = np.array([[parse_number(part) for part in text.split(",")]])
     if point.shape != (1, 2) or not on_earth(point).all():
-        raise OptionError(f"<<{name}>> cannot be {text!r}; give longitude,latitude as 10.2,56.15.")
+        raise OptionError(
+            f"<<{name}>> cannot be {text!r}; give longitude,latitude, such as 10.2,56.15."
+        )
     metres = np.linalg.norm(earth_centred(points) - earth_centred(point), axis=1)
     if np.isnan(metres).all():
-        raise OptionError(f"<<{name}>> needs <<network>> with lines.")
+        raise OptionError(f"<<{name}>> needs a network with lines; give <<network>>.")
     nearest = float(np.nanmin(metres))
     say = report.warn if nearest > _FAR_METRES else report.assume
-    say(f"The route's {name} is a link's end {nearest:,.0f} m from the point (longitude,latitude).")
-    return [int(link) for link in np.flatnonzero(metres <= nearest + _ALSO_NEAR)]
+    say(f"The route's {name} is {nearest:,.0f} m from the given point (longitude,latitude).")
+    return [int(link) for link in np.flatnonzero(metres <= nearest + _SLACK_METRES)]

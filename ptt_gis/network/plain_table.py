@@ -29,7 +29,7 @@ from ..settings import Settings
 from .geometry_from_text import geometry_columns, read_shapes
 
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?")
-#: What may be true of a link, where a table has one row for each reading.
+#: The roles of columns that describe the link, in a table with one row for each reading.
 _LINK_ROLES = (
     *("name_column", "length_column", "volume_column", "free_flow_speed_column"),
     *("from_node_column", "to_node_column"),
@@ -42,14 +42,14 @@ class PlainTable:
 
     name: str
     columns: dict[str, list[Any]]
-    #: Options that files beside it state.
+    #: Options that come from the table's metadata or from files beside it.
     implied: dict[str, str] = field(default_factory=dict)
 
 
 def read_plain_table(
     tables: Sequence[Table], report: Report, day: Callable[[], float] = lambda: math.inf
 ) -> PlainTable:
-    """Read whole tables of links. A segment listed for several dates is as it was on ``day``."""
+    """Read tables of links. Of a segment's rows for several dates, keep the row for ``day``."""
     names = [c for c in tables[0].columns if all(c in table.columns for table in tables)]
     texts: dict[str, list[str]] = {name: [] for name in names}
     for table in tables:
@@ -60,21 +60,21 @@ def read_plain_table(
                 texts[name] += batch.text(name).convert(str.strip, object).tolist()
     since, ids = lookup("active_start_date", names), candidates("link_column", names)
     if since and ids and len(set(texts[ids[0]])) < len(texts[since]):
-        starts, then = (
-            np.nan_to_num(parse_stamps(texts[since], "mdy").clock // DAY),
-            np.floor(day() / DAY),
-        )
+        starts = np.nan_to_num(parse_stamps(texts[since], "mdy").clock // DAY)
+        then = np.floor(day() / DAY)
         # The latest row that had started by then, or else the first that started afterwards.
         rows = np.lexsort((np.where(starts > then, -starts, starts), ~(starts > then))).tolist()
         latest = sorted({texts[ids[0]][row]: row for row in rows}.values())
         others = counted(len(rows) - len(latest), "row")
-        report.assume(f"Each segment has its attributes of the readings' time; left out: {others}.")
+        report.assume(
+            f"Segments use the row valid at the time of the readings; left out: {others}."
+        )
         texts = {name: [column[row] for row in latest] for name, column in texts.items()}
     return PlainTable(tables[0].name, {name: _typed(cells) for name, cells in texts.items()})
 
 
-def day_of(tables: Sequence[Table], settings: Settings) -> float:
-    """Return a typical time of the readings within the chosen dates; infinity if it is unknown."""
+def typical_timestamp(tables: Sequence[Table], settings: Settings) -> float:
+    """Return the median timestamp (seconds since 1970) within the chosen dates, or infinity."""
     preview = Preview.of(tables[0]) if tables else None
     if preview is None or not (columns := timestamp_columns(preview, [], settings, Report())):
         return math.inf
@@ -85,8 +85,8 @@ def day_of(tables: Sequence[Table], settings: Settings) -> float:
     return median_of(clock) if np.isfinite(clock).any() else math.inf
 
 
-def own_plain_table(tables: Sequence[Table], settings: Settings) -> PlainTable | None:
-    """Return each link's first row, if the observations carry lines of their own."""
+def _links_in_observations(tables: Sequence[Table], settings: Settings) -> PlainTable | None:
+    """Return each link's first row, if the observations have geometry columns."""
     whole, ends = geometry_columns(tables[0].columns)
     columns = tables[0].columns
     if not whole + ends or any(set(table.columns) != set(columns) for table in tables):
@@ -121,27 +121,26 @@ def own_plain_table(tables: Sequence[Table], settings: Settings) -> PlainTable |
 
 
 def _typed(cells: list[str]) -> list[Any]:
-    """Make a column numbers if all of it plainly is; ids with leading zeros stay text."""
+    """Convert a column to numbers if every cell is a number. Ids with leading zeros stay text."""
     present = [cell for cell in set(cells) if cell.lower() not in EMPTY_WORDS]
     values: dict[str, Any] = {cell: cell for cell in set(cells) if cell.lower() not in ("", "null")}
-    # 24.000 may be a count with a thousands mark, which only its role can tell.
-    open_question = all(re.fullmatch(r"\d{1,3}(\.\d{3})?", c) for c in present) and "." in "".join(
-        present
-    )
-    if present and not open_question and all(map(_PLAIN_NUMBER.fullmatch, present)):
-        kind = float if "." in "".join(present) else int
+    # 24.000 may have a thousands separator. It stays text until the column's role is known.
+    has_point = "." in "".join(present)
+    is_ambiguous = has_point and all(re.fullmatch(r"\d{1,3}(\.\d{3})?", c) for c in present)
+    if present and not is_ambiguous and all(map(_PLAIN_NUMBER.fullmatch, present)):
+        kind = float if has_point else int
         values = {cell: kind(cell) for cell in present}
     return [values.get(cell) for cell in cells]
 
 
 def included_network(opened: SortedTables, settings: Settings, report: Report) -> PlainTable | None:
-    """Return the network that came with the observations, if one did."""
+    """Return the network that is included with the observations, or ``None``."""
     if opened.identifications:
         report.assume(f"The network is {opened.identifications[0].name}.")
         return read_plain_table(
-            opened.identifications, report, partial(day_of, opened.tables, settings)
+            opened.identifications, report, partial(typical_timestamp, opened.tables, settings)
         )
-    table = own_plain_table(opened.tables, settings) if opened.tables else None
+    table = _links_in_observations(opened.tables, settings) if opened.tables else None
     if table:
         report.assume("The network comes from each link's first row in the observations.")
     return table

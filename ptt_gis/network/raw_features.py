@@ -37,11 +37,11 @@ class Features:
     #: Returns a column as plain Python values, with ``None`` for a missing one.
     values: Callable[[str], list[Any]]
     lines: Lines
-    #: Columns that are no attributes of a road: a row number, or the text of its line.
+    #: Columns that are not attributes of a road, such as a row number or a line as text.
     spent: Sequence[str] = ()
-    #: Options that files beside the network state.
+    #: Options that come from the network's metadata or from files beside it.
     implied: Mapping[str, str] = field(default_factory=dict)
-    #: Whether the user chose these from a larger network, by a selection or a filter.
+    #: Whether the features are a selection or a filtered part of a larger network.
     is_part: bool = False
 
     @property
@@ -50,7 +50,7 @@ class Features:
         return [column for column in self.columns if column not in self.spent]
 
     def has_lengths(self, settings: Settings) -> bool:
-        """Whether links will get their lengths from here."""
+        """Tell whether the network gives the links' lengths, by a column or by its lines."""
         if settings.length_column:
             return lookup(settings.length_column, self.columns) is not None
         return bool(self.lines.drawn.any())
@@ -68,7 +68,7 @@ def optional_column(features: Features, role: str, settings: Settings) -> str | 
 def _positive_numbers(
     features: Features, column: str, settings: Settings, report: Report, *, counts: bool = False
 ) -> Floats:
-    """Read numbers, which may be stored as text. Only ``counts`` may be zero."""
+    """Read positive numbers, which may be stored as text. With ``counts``, zero is valid too."""
     values = features.values(column)
     texts = {value for value in values if isinstance(value, str)}
     comma = settings.decimal == "comma" and any("," in text for text in texts)
@@ -114,7 +114,7 @@ def link_lengths(
             "of the lines; check <<length_unit>>."
         )
     if filled := np.count_nonzero(np.isnan(stated) & ~np.isnan(geodesic)):
-        report.assume(f"The geodesic length stands in where {column!r} has none ({filled:,}).")
+        report.assume(f"Where {column!r} has no length ({filled:,}), the line's length is used.")
     return np.where(np.isnan(stated), geodesic, stated)
 
 
@@ -126,19 +126,17 @@ def free_flow_speeds(features: Features, settings: Settings, report: Report) -> 
     unit = unit_of(column, settings.free_flow_speed_unit, METRES_PER_SECOND, report)
     if unit is None and not settings.free_flow_speed_column:
         report.assume(
-            f"{column!r} is not used, as its unit is open; give <<free_flow_speed_unit>>."
+            f"{column!r} is not used, as its unit is unknown; give <<free_flow_speed_unit>>."
         )
         return unknown
     if unit is None:
-        in_miles = {"mi", "ft"} & {
-            settings.length_unit,
-            split_unit(settings.length_column or "")[1],
-        }
+        length_units = {settings.length_unit, split_unit(settings.length_column or "")[1]}
+        in_miles = {"mi", "ft"} & length_units
         unit = settings.unit if settings.unit in METRES_PER_SECOND else None
         unit = unit or ("mph" if in_miles else "km/h")
         report.warn(
             f"Free-flow speeds in {column!r} are taken to be in {unit}; "
-            "give <<free_flow_speed_unit>> to settle it."
+            "give <<free_flow_speed_unit>> to confirm or change that."
         )
     else:
         report.assume(f"Free-flow speeds are in {column!r}, in {unit}.")
@@ -154,8 +152,8 @@ def daily_volumes(features: Features, settings: Settings, report: Report) -> Flo
     volumes = _positive_numbers(features, column, settings, report, counts=True)
     if 0 < (unknown := np.count_nonzero(np.isnan(volumes))) < len(volumes):
         report.assume(
-            f"Where {column!r} is empty ({unknown:,}), so is delay_hours, and bottlenecks' scores "
-            "use the median volume."
+            f"Where {column!r} is empty ({unknown:,}), delay_hours is empty too, and bottleneck "
+            "scores use the median volume."
         )
     if plain_name(column) == "aadt" and (kinds := lookup("faciltype", features.columns)):
         report.assume(
@@ -171,7 +169,7 @@ def compass_bearing(label: str) -> int | None:
 
 
 def signed_directions(features: Features) -> list[str]:
-    """Return the direction that the road signs give each feature, where a column has it."""
+    """Return each feature's signposted direction, such as ``southbound``, or empty text."""
     for column in candidates("direction", features.columns)[:1]:
         labels = [cell_text(value) for value in features.values(column)]
         bearings = {label: compass_bearing(label) for label in set(labels)}
@@ -181,7 +179,7 @@ def signed_directions(features: Features) -> list[str]:
 
 
 def one_ways(features: Features) -> Ints:
-    """Return 1 where traffic only follows the line, -1 where it only runs against it, else 0."""
+    """Return 1 for one-way along the line, -1 for one-way against it, and 0 for two-way."""
     for column in candidates("one_way", features.columns)[:1]:
         labels = np.array([id_text(cell_text(v)).lower() for v in features.values(column)])
         if plain_name(column) == "oneway" and set(labels) <= {"t", "f", ""}:  # True and false.

@@ -17,33 +17,35 @@ from ..inputs.tables.files import open_file, sort_tables
 from ..inputs.tables.table import Table
 from ..settings import METRES_PER, METRES_PER_SECOND, Settings
 from .geometry_from_text import parse_wkt
-from .plain_table import PlainTable, day_of, read_plain_table
+from .plain_table import PlainTable, read_plain_table, typical_timestamp
 
-_BESIDE = ("geometry.csv", "node.csv", "config.csv")
+_GMNS_FILES = ("geometry.csv", "node.csv", "config.csv")
 
 
 def open_plain_table(
     path: Path, observations: Sequence[Table], settings: Settings, report: Report
 ) -> PlainTable:
-    """Read a CSV file, a workbook, or an archive of such."""
+    """Read a CSV file, a workbook, or an archive of these files."""
     own = replace(settings, sheet=None)
     paths = [path]
     if path.name.lower() == "link.csv":
-        paths += [other for other in sorted(path.parent.iterdir()) if other.name.lower() in _BESIDE]
+        paths += [
+            other for other in sorted(path.parent.iterdir()) if other.name.lower() in _GMNS_FILES
+        ]
     opened = sort_tables(
         (table for each in paths for table in open_file(each, own, report)), report
     )
     by_name = {table.name.lower(): table for table in opened.tables}
     if "link.csv" not in by_name:
-        day = partial(day_of, observations, settings)
+        day = partial(typical_timestamp, observations, settings)
         return read_plain_table(opened.identifications or opened.tables, report, day)
     links, shapes, nodes, config = (
         read_plain_table([by_name[name]], report).columns if name in by_name else {}
-        for name in ("link.csv", *_BESIDE)
+        for name in ("link.csv", *_GMNS_FILES)
     )
     if any(lines := _lines(links, shapes, nodes)):
         links[lookup("geometry", list(links)) or "geometry"] = lines
-    return PlainTable(by_name["link.csv"].name, links, _implied(config))
+    return PlainTable(by_name["link.csv"].name, links, _options_from_config(config))
 
 
 def _column(table: dict[str, list[Any]], name: str) -> list[str]:
@@ -55,7 +57,7 @@ def _column(table: dict[str, list[Any]], name: str) -> list[str]:
 def _lines(
     links: dict[str, list[Any]], shapes: dict[str, list[Any]], nodes: dict[str, list[Any]]
 ) -> list[str | None]:
-    """Take each link's own line, or the one that it refers to, or the one between its nodes."""
+    """Return each link's WKT: its own, that of its ``geometry_id``, or a line between its nodes."""
     shared = dict(zip_equal(_column(shapes, "geometry_id"), _column(shapes, "geometry")))
     places = zip_equal(*(_column(nodes, name) for name in ("node_id", "x_coord", "y_coord")))
     point = {node: f"{x} {y}" for node, x, y in places if x and y}
@@ -79,14 +81,14 @@ def _reversed(text: str) -> str:
     return f"MULTILINESTRING ({', '.join(bodies)})"
 
 
-def _implied(config: dict[str, list[Any]]) -> dict[str, str]:
+def _options_from_config(config: dict[str, list[Any]]) -> dict[str, str]:
     crs, length, speed = (
         next(iter(_column(config, n)), "") for n in ("crs", "long_length", "speed")
     )
     length, speed = (split_unit(f"x {unit}")[1] or "" for unit in (length, speed))
     stated = {
         "crs": f"EPSG:{crs}" if crs.isdecimal() else crs,
-        "length_unit": length * (length in METRES_PER),
-        "free_flow_speed_unit": speed * (speed in METRES_PER_SECOND),
+        "length_unit": length if length in METRES_PER else "",
+        "free_flow_speed_unit": speed if speed in METRES_PER_SECOND else "",
     }
     return {option: value for option, value in stated.items() if value}

@@ -1,4 +1,4 @@
-"""What a vendor's layout says of a network's columns."""
+"""Fill in the options that follow from a vendor's layout of the network's columns."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from .raw_features import Features
 
 
 def for_network(settings: Settings, features: Features, report: Report) -> Settings:
-    """Fill in what a known layout of links implies."""
+    """Return the settings, with the columns, units and time zone that a known layout implies."""
     if not settings.free_flow_speed_unit and (unit := features.implied.get("free_flow_speed_unit")):
         settings = replace(settings, free_flow_speed_unit=unit)
     vendor = recognised(NETWORK_LAYOUTS, features.columns)
@@ -33,13 +33,14 @@ def for_network(settings: Settings, features: Features, report: Report) -> Setti
             settings = replace(settings, source_timezone=min(zones))
         elif len(zones) > 1 and settings.timezone:
             report.warn(
-                "The segments lie in several zones; leave <<timezone>> out to use each one's."
+                "The segments lie in several time zones; "
+                "omit <<timezone>> to use their local times."
             )
     return settings
 
 
 def _with_unit_from_lines(settings: Settings, features: Features, report: Report) -> Settings:
-    """GMNS data sets choose their units, and some misstate them, so see what fits the lines."""
+    """Choose the length unit that fits the lines, as GMNS files vary and may state it wrongly."""
     values = features.values(settings.length_column or "")
     stated = np.array([parse_number(cell_text(value)) for value in values])
     metres = features.lines.lengths()
@@ -47,7 +48,7 @@ def _with_unit_from_lines(settings: Settings, features: Features, report: Report
     if not known.any() and "length_unit" in features.implied:
         return replace(settings, length_unit=features.implied["length_unit"])
     if not known.any():
-        report.warn("GMNS does not fix its units, and no lines show them; give <<length_unit>>.")
+        report.warn("GMNS has no fixed length unit, and no lines to check; give <<length_unit>>.")
         return settings
     factor = np.median(np.log(metres[known] / stated[known]))
     unit = min(METRES_PER, key=lambda name: abs(np.log(METRES_PER[name]) - factor))

@@ -1,1 +1,1 @@
-"""GPS fixes and plate reads, turned into passages of links."""
+"""Turn GPS fixes and plate reads into passages: one vehicle's travel time on one link."""

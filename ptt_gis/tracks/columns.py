@@ -15,18 +15,18 @@ from ..inputs.tables.table import Table
 from ..settings import Settings
 
 LAYOUTS = ("traces", "reads")
-_MEASURED = ("link_column", "travel_time_column", "speed_column", "exit_time_column")
+_OBSERVATION_ROLES = ("link_column", "travel_time_column", "speed_column", "exit_time_column")
 
 
 @dataclass(frozen=True)
 class TrackColumns:
     """The columns of a table of traces or reads."""
 
-    #: Together these name a vehicle or its trip. Traces without any have one vehicle a file.
+    #: The columns that identify a vehicle or its trip. If traces have none, a file is one vehicle.
     vehicle: list[str]
     timestamp: list[str]
     time_form: str
-    #: Longitude and latitude; or the site alone.
+    #: The longitude and latitude columns of traces, or the site column of reads.
     place: list[str]
 
     @property
@@ -49,7 +49,7 @@ def track_layout(table: Table, settings: Settings) -> str | None:
     names_links = any(plain_name(c) in COMMON_NAMES["link_column"][0].split() for c in columns)
     if (
         not (points or (sites and vehicles))
-        or any(getattr(settings, role) for role in _MEASURED)
+        or any(getattr(settings, role) for role in _OBSERVATION_ROLES)
         or candidates("travel_time_column", columns)
         or by_words("travel_time_column", columns)
         or candidates("exit_time_column", columns)
@@ -58,7 +58,7 @@ def track_layout(table: Table, settings: Settings) -> str | None:
         return None
     preview = Preview.of(table)
     if points:
-        # Sensors have coordinates too, but they stay where they are.
+        # Fixed sensors have coordinates too, but each sensor id stays at one place.
         places = set(zip_equal(*(preview.cells[column] for column in points)))
         owners = sites or ([] if vehicles else by_words("link_column", columns)[:1] or _id(columns))
         if not owners or len(places) > 2 * len(preview.values(owners[0])):
@@ -68,7 +68,7 @@ def track_layout(table: Table, settings: Settings) -> str | None:
 
 
 def track_columns(table: Table, layout: str, settings: Settings, report: Report) -> TrackColumns:
-    """Find the columns, and record them."""
+    """Find the vehicle, time and place columns, and name them in the report."""
     preview, columns = Preview.of(table), table.columns
     place = _coordinates(columns) if layout == "traces" else _sites(columns)
     free = [column for column in columns if column not in place]
@@ -89,10 +89,10 @@ def track_columns(table: Table, layout: str, settings: Settings, report: Report)
             f"{table.name} is read as {layout}, but no column holds {what}. "
             f"Its columns are {some_of(columns, 20)}."
         )
-    who = " and ".join(map(repr, vehicle)) or "one to a file"
+    who = f"in {' and '.join(map(repr, vehicle))}" if vehicle else "one per file"
     where = " and ".join(map(repr, place))
     kind = "GPS fixes" if layout == "traces" else "reads at sites"
-    report.assume(f"The rows are {kind}: vehicles are {who}, and places are {where}.")
+    report.assume(f"The rows are {kind}: vehicles are {who}, and places are in {where}.")
     return TrackColumns(vehicle, timestamp, time_form(preview, timestamp), place)
 
 

@@ -1,4 +1,4 @@
-"""The ways in which a network can be driven: its links, and those that run back along a line."""
+"""Turn a network into one-way links. A two-way line gets a second link in reverse."""
 
 from __future__ import annotations
 
@@ -18,49 +18,52 @@ from ..network.geometry import Lines, earth_centred
 from ..network.links import Links
 from ..network.raw_features import Features, one_ways
 
-#: Without node columns, ends within this many metres meet.
-_SNAP = 1.0
-#: A network is directed if this share of its lines reverse another.
-_DIRECTED = 0.15
+#: Without node columns, line ends within this many metres of each other are connected.
+_SNAP_METRES = 1.0
+#: A network is directed if at least this share of its lines are the reverse of another line.
+_MIN_REVERSED_SHARE = 0.15
 
 
 @dataclass(frozen=True)
-class Directed:
+class DirectedLinks:
     """Links that are each driven one way."""
 
     ids: list[str]
     lines: Lines
     metres: Floats
-    #: The nodes at both ends, and their names if the network has any.
+    #: The start and end node of each link, as positions in ``node_names`` if nodes have names.
     start: Ints
     end: Ints
     node_names: list[str]
     #: The link that runs back along the same road, or -1.
-    twin: Ints
+    reverse: Ints
 
 
-def directed_links(network: Network, features: Features, report: Report) -> Directed:
-    """Take a network as it comes: directed, or with one line for both ways."""
+def directed_links(network: Network, features: Features, report: Report) -> DirectedLinks:
+    """Return the one-way links of a network that is directed or has one line for both ways."""
     links = network.links
     start, end, names = _nodes(links)
-    twin, one_way = _twins(start, end, links.metres), one_ways(features)[network.first_features]
+    reverse = _reverse_links(start, end, links.metres)
+    one_way = one_ways(features)[network.first_features]
     along: Bools = np.ones(len(links), dtype=bool)
-    if np.mean(twin >= 0) >= _DIRECTED:
+    if np.mean(reverse >= 0) >= _MIN_REVERSED_SHARE:
         back = ~along
-        report.assume("The network is directed, as many of its lines reverse another.")
+        report.assume("The network is directed, because many lines are the reverse of another.")
     else:
-        along, back = one_way >= 0, (one_way <= 0) & (twin < 0)
+        along, back = one_way >= 0, (one_way <= 0) & (reverse < 0)
+        unless = ", unless marked one-way" if one_way.any() else ""
         report.assume(
-            f"Lines can be driven both ways{', unless marked one-way' * bool(one_way.any())}; "
-            f"against its drawing, a line's id ends in {BACK!r}."
+            f"Lines can be driven both ways{unless}; "
+            f"the id of the direction against the drawn line ends in {BACK!r}."
         )
     source = np.concatenate((np.flatnonzero(along), np.flatnonzero(back)))
     turned = np.arange(len(source)) >= np.count_nonzero(along)
     first, last = start[source], end[source]
     first, last = np.where(turned, last, first), np.where(turned, first, last)
-    ids = [links.ids[i] + BACK * t for i, t in zip_equal(source.tolist(), turned.tolist())]
+    ids = [links.ids[i] + BACK if t else links.ids[i] for i, t in zip_equal(source, turned)]
     lines, metres = links.lines.gather(source).turned(turned), links.metres[source]
-    return Directed(ids, lines, metres, first, last, names, _twins(first, last, metres))
+    reverse = _reverse_links(first, last, metres)
+    return DirectedLinks(ids, lines, metres, first, last, names, reverse)
 
 
 def _nodes(links: Links) -> tuple[Ints, Ints, list[str]]:
@@ -73,21 +76,21 @@ def _nodes(links: Links) -> tuple[Ints, Ints, list[str]]:
     drawn = np.flatnonzero(np.isfinite(ends[:, 0]))
     pairs = np.empty((0, 2), dtype=np.int64)
     if len(drawn):
-        near = kd_tree(earth_centred(ends[drawn])).query_pairs(_SNAP, output_type="ndarray")
+        near = kd_tree(earth_centred(ends[drawn])).query_pairs(_SNAP_METRES, output_type="ndarray")
         pairs = drawn[near.reshape(-1, 2)]
     touching = coo_matrix((np.ones(len(pairs)), tuple(pairs.T)), shape=(2 * count, 2 * count))
     nodes = connected_components(touching, directed=False)[1].astype(np.int64)
     return nodes[:count], nodes[count:], []
 
 
-def _twins(start: Ints, end: Ints, metres: Floats) -> Ints:
+def _reverse_links(start: Ints, end: Ints, metres: Floats) -> Ints:
     by_ends: dict[tuple[int, int], list[int]] = {}
     pairs, lengths = list(zip_equal(start.tolist(), end.tolist())), np.nan_to_num(metres).tolist()
     for link, pair in enumerate(pairs):
         by_ends.setdefault(pair, []).append(link)
-    twin = np.full(len(pairs), -1)
+    reverse = np.full(len(pairs), -1)
     for link, (a, b) in enumerate(pairs):
         for other in by_ends.get((b, a), ()):
             if other != link and abs(lengths[other] - lengths[link]) <= 0.02 * lengths[link]:
-                twin[link] = other
-    return twin
+                reverse[link] = other
+    return reverse

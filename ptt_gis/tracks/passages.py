@@ -1,4 +1,4 @@
-"""Passages of links by vehicles, and the table of observations that the usable ones make."""
+"""Passages of links by vehicles, and the usable passages as a table of observations."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from ..base.arrays import Array, Bools, Floats, Ints
 from ..inputs.cells.kinds import CellKind, Cells, Stamps, Text
 from ..inputs.tables.table import Batch
 
-#: Why a passage is left out. The first stands for one that is used.
+#: Why a passage is left out. The empty text means that it is used.
 REASONS = (
     "",
     "partial",
@@ -23,7 +23,7 @@ REASONS = (
     "another trip",
 )
 #: The highest possible speed of a vehicle, in metres per second.
-FASTEST = 200 / 3.6
+MAX_SPEED = 200 / 3.6
 _BATCH_ROWS = 500_000
 
 
@@ -31,30 +31,30 @@ _BATCH_ROWS = 500_000
 class Passages:
     """One row for each link of each trip, in the order in which they were driven."""
 
-    #: A running number, and a position among the directed links; -1 if there is no link.
+    #: The trip's number, and the link's position in ``DirectedLinks`` (-1 if there is no link).
     trip: Ints
     link: Ints
-    #: The moment of entering, as in ``Stamps``.
+    #: The time at which the vehicle entered the link, as in ``Stamps``.
     clock: Floats
     offset: Floats
     seconds: Floats
     #: Positions in ``REASONS``.
     left_out: Ints
-    #: Whether fixes pin the time down. Reads always do.
+    #: Whether fixes lie close enough to both ends for an accurate time. True for all usable reads.
     supported: Bools
 
     @classmethod
     def join(cls, parts: Sequence[Passages]) -> Passages:
-        """Put some after one another."""
+        """Concatenate several sets of passages."""
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
     def take(self, rows: Array) -> Passages:
-        """Return some rows."""
+        """Return the given rows."""
         return Passages(*(getattr(self, each.name)[rows] for each in fields(self)))
 
 
 def reason_codes(faults: Mapping[str, Bools]) -> Ints:
-    """Return for each passage the first of its faults."""
+    """Return the position in ``REASONS`` of each passage's first fault; 0 if it has none."""
     codes = np.select(list(faults.values()), [REASONS.index(name) for name in faults], 0)
     return codes.astype(np.int8)
 

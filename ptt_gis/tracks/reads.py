@@ -1,4 +1,4 @@
-"""From reads of plates or devices at sites to passages of the links between them."""
+"""Turn reads of plates or devices at sites into passages of the links between the sites."""
 
 from __future__ import annotations
 
@@ -8,17 +8,18 @@ from ..base.arrays import Bools, Floats, Ints
 from ..base.report import Report
 from ..errors import InputError, counted, some_of
 from ..inputs.cells.ids import match_ids
-from .directed import Directed
-from .passages import FASTEST, REASONS, Passages, reason_codes
+from .directed import DirectedLinks
+from .passages import MAX_SPEED, REASONS, Passages, reason_codes
 from .sightings import Sightings
 
 #: Reads at one site that follow each other within this many seconds are one visit.
-SAME_VISIT = 300.0
-#: A vehicle is on another trip after so many seconds, and so many times the link's usual time.
-ANOTHER_TRIP, TIMES_THE_USUAL = 1800.0, 5.0
+_SAME_VISIT_SECONDS = 300.0
+#: Two reads are separate trips if their gap exceeds both of these limits: a number of seconds,
+#: and a multiple of the link's usual travel time.
+_NEW_TRIP_SECONDS, _NEW_TRIP_FACTOR = 1800.0, 5.0
 
 
-def pair_reads(seen: Sightings, links: Directed, report: Report) -> Passages:
+def pair_reads(seen: Sightings, links: DirectedLinks, report: Report) -> Passages:
     """Return each vehicle's moves from one site to the next, timed by the first read at each."""
     if not links.node_names:
         raise InputError(
@@ -29,9 +30,8 @@ def pair_reads(seen: Sightings, links: Directed, report: Report) -> Passages:
     unknown = [site for site, node in zip(seen.sites, node_of) if node < 0]
     if len(unknown) == len(seen.sites):
         raise InputError(
-            f"No site of the reads is a node of the network, which has "
-            f"{some_of(links.node_names)}; "
-            "check <<from_node_column>> and <<to_node_column>>."
+            "No site of the reads is a node of the network, whose nodes are "
+            f"{some_of(links.node_names)}; check <<from_node_column>> and <<to_node_column>>."
         )
     rows = np.flatnonzero(node_of[seen.place] >= 0)
     seen.lost["site not in the network"] += len(seen.place) - len(rows)
@@ -41,7 +41,7 @@ def pair_reads(seen: Sightings, links: Directed, report: Report) -> Passages:
     seen.lost["id shared by many vehicles"] += int(np.count_nonzero(shared))
     rows = rows[~shared]
     again = (np.diff(seen.vehicle[rows]) == 0) & (np.diff(node_of[seen.place[rows]]) == 0)
-    again &= np.diff(seen.time[rows]) <= SAME_VISIT
+    again &= np.diff(seen.time[rows]) <= _SAME_VISIT_SECONDS
     seen.lost["repeated read"] += int(np.count_nonzero(again))
     rows = rows[np.append(True, ~again)]
 
@@ -53,9 +53,9 @@ def pair_reads(seen: Sightings, links: Directed, report: Report) -> Passages:
     seconds = seen.time[after] - seen.time[before]
     left_out = reason_codes(
         {
-            "another trip": seconds > _longest(link, seconds, len(links.ids))[link],
+            "another trip": seconds > _time_limits(link, seconds, len(links.ids))[link],
             "no link between the sites": link < 0,
-            "impossible speed": (seconds <= 0) | (links.metres[link] > FASTEST * (seconds + 1)),
+            "impossible speed": (seconds <= 0) | (links.metres[link] > MAX_SPEED * (seconds + 1)),
         }
     )
     if not (left_out == 0).any():
@@ -76,32 +76,32 @@ def pair_reads(seen: Sightings, links: Directed, report: Report) -> Passages:
 
 
 def _is_placeholder(vehicle: Ints) -> Bools:
-    """No vehicle among many has a twentieth of the reads, but a word for none may."""
+    """Tell which reads have an id too frequent for one vehicle, such as a word for "unread"."""
     counts = np.bincount(vehicle)
     shared: Bools = (counts > max(0.05 * len(vehicle), 50 * np.median(counts[counts > 0])))[vehicle]
     return shared
 
 
-def _links_between(start: Ints, end: Ints, links: Directed, report: Report) -> Ints:
-    """Return the link from each node to the next, the shortest of several, or -1."""
+def _links_between(start: Ints, end: Ints, links: DirectedLinks, report: Report) -> Ints:
+    """Return the link from each start node to its end node: the shortest of several, or -1."""
     nodes = len(links.node_names)
     keys = links.start.astype(np.int64) * nodes + links.end
     order = np.lexsort((links.metres, keys))
     keys, wanted = keys[order], start.astype(np.int64) * nodes + end
     if parallel := [links.ids[link] for link in order[1:][np.diff(keys) == 0]]:
         report.warn(
-            f"Reads cannot tell apart links between the same sites, so {some_of(parallel, 3)} "
-            "get none, and the shortest get all."
+            "Reads cannot tell apart links between the same two sites, so the shortest link gets "
+            f"all passages, and there are none on {some_of(parallel, 3)}."
         )
     found = np.searchsorted(keys, wanted).clip(0, len(keys) - 1)
     return np.where(keys[found] == wanted, order[found], -1)
 
 
-def _longest(link: Ints, seconds: Floats, count: int) -> Floats:
-    """Return the longest passage of each link that is one trip; last, that of no link."""
+def _time_limits(link: Ints, seconds: Floats, count: int) -> Floats:
+    """Return each link's longest time, in seconds, for one trip. The last item is for no link."""
     order = np.lexsort((seconds, link))
     links, first, sizes = np.unique(link[order], return_index=True, return_counts=True)
     usual = np.zeros(count + 1)
-    # The lower quartile, as most pairs on a quiet link may be of separate trips.
+    # The usual time is the lower quartile, as most pairs on a quiet link may be separate trips.
     usual[links] = np.minimum(seconds[order][first + sizes // 4], 3600) * (links >= 0)
-    return np.maximum(ANOTHER_TRIP, TIMES_THE_USUAL * usual)
+    return np.maximum(_NEW_TRIP_SECONDS, _NEW_TRIP_FACTOR * usual)

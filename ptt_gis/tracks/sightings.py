@@ -1,4 +1,4 @@
-"""Read when and where vehicles were seen. Their ids become numbers here, and go no further."""
+"""Read when and where vehicles were seen. Their ids are replaced by numbers here, for privacy."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from ..settings import Settings
 from .columns import TrackColumns, track_columns
 
 #: What cameras write for a plate that they could not read.
-_UNREAD = re.compile(
+_UNREAD_PLATE = re.compile(
     r"UNKNOWN|UNK|UNREAD(ABLE)?|NO(T)?(READ|PLATE|TAG|LP|MATCH)|UNRECOGNI[SZ]ED|INVALID|ERROR"
     r"|无牌|无车牌|未识别|0{4,}|X{4,}|F{12}|.*[?*].*"
 )
@@ -37,32 +37,32 @@ class Sightings:
     """Fixes or reads, in order of vehicle and time."""
 
     vehicle: Ints
-    #: Seconds on a clock that never changes.
+    #: Seconds on a clock without daylight saving: UTC where the time zone is known.
     time: Floats
-    #: Seconds to add for the clock as it was written, and whether that named its zone.
+    #: The seconds to add to get the timestamp as it was written, and whether it had a time zone.
     shift: Array
     zoned: Bools
-    #: Longitudes and latitudes; or positions in ``sites``.
+    #: The longitude and latitude of each fix, or each read's position in ``sites``.
     place: Array
     sites: list[str]
     time_form: str
     rows_read: int
-    #: Rows that give no passage, by reason.
+    #: The number of rows that give no passage, by reason.
     lost: Counter[str] = field(default_factory=Counter)
 
     def part(self, rows: slice) -> Sightings:
-        """Return some rows, with no losses so far."""
+        """Return a slice of the rows, with an empty count of lost rows."""
         time = self.time[rows]
         columns = self.vehicle[rows], time, self.shift[rows], self.zoned[rows], self.place[rows]
         return Sightings(*columns, [], self.time_form, len(time))
 
     def stamps(self, rows: Ints, later: Floats) -> Stamps:
-        """Return moments shortly after some rows, written as those are."""
+        """Return the times ``later``, each with the UTC offset of a row from shortly before it."""
         shift = self.shift[rows].astype(float)
         return Stamps(later + shift, np.where(self.zoned[rows], shift, np.nan))
 
     def losses(self) -> str:
-        """Return the end of a sentence that lists the lost rows."""
+        """Return a sentence that lists the lost rows, after a space; empty if none were lost."""
         listed = "; ".join(f"{why}: {rows:,}" for why, rows in (+self.lost).most_common())
         return f" Not used: {listed}." if listed else ""
 
@@ -101,7 +101,7 @@ def _sorted(parts: list[list[Array]]) -> tuple[Array, Array, Array, Array, Array
     columns = []
     while parts:
         columns.append(np.concatenate(parts.pop(0) or [np.empty(0)]))
-    # The place settles ties, so that the order of the rows never matters.
+    # Ties are sorted by place, so that the order of the input rows never matters.
     order = np.lexsort((*np.atleast_2d(columns[4].T), columns[1], columns[0]))
     vehicle, time, shift, zoned, place = (columns.pop(0)[order] for _ in range(5))
     return vehicle, time, shift, zoned, place
@@ -166,7 +166,7 @@ class _TableReader:
         known = place[np.isfinite(place).all(axis=1)]
         if len(known) > 9 and 2 * np.count_nonzero(on_earth(known)) < len(known):
             raise InputError(
-                f"{' and '.join(map(repr, self.found.place))} of {self.table.name} are no "
+                f"{' and '.join(map(repr, self.found.place))} of {self.table.name} are not "
                 "longitude and latitude; convert them, or save the points as a GIS layer that "
                 "states its coordinate system."
             )
@@ -181,8 +181,8 @@ def _coder(codes: dict[str, int], cleaned: Callable[[str], str]) -> Callable[[st
 
 
 def _plate(label: str) -> str:
-    """Return a plate without its spacing. Hashes may differ in case alone, and keep it."""
+    """Return a plate in upper case without separators. Long ids are hashes, and keep their case."""
     plate = re.sub(r"[\s_:-]", "", label)
-    if _UNREAD.fullmatch(plate.upper()):
+    if _UNREAD_PLATE.fullmatch(plate.upper()):
         return ""
     return plate.upper() if len(plate) <= 12 else plate

@@ -15,23 +15,35 @@ from ..base.report import Report
 from ..base.threads import Spread
 from ..errors import InputError, counted
 from ..network.geometry import earth_centred
-from .directed import Directed
-from .hidden_markov import REACH, Candidates, Paths, RoadMap, Router, likeliest_paths
-from .passages import FASTEST, Passages, reason_codes
+from .directed import DirectedLinks
+from .hidden_markov import SEARCH_METRES, Candidates, Paths, RoadIndex, Router, likeliest_paths
+from .passages import MAX_SPEED, Passages, reason_codes
 from .sightings import Sightings
 
-#: A trip ends where no fix comes for this many seconds.
-END_OF_TRIP = 600.0
-#: Only fixes this many metres apart are matched. Those between serve for the times.
-_THINNED = 30.0
-#: Fixes that are further apart than this many seconds get a warning.
-_SPARSE = 20.0
+#: A trip ends when there is no fix for more than this many seconds.
+_TRIP_GAP_SECONDS = 600.0
+#: Only fixes at least this many metres apart are matched. The others are used only for timing.
+_THINNING_METRES = 30.0
+#: A median time between fixes of more than this many seconds gets a warning.
+_SPARSE_SECONDS = 20.0
 _PART_ROWS = 50_000
-_OFF = "off the network"
+_OFF_NETWORK = "off the network"
+
+#: A vehicle that moves less than this distance in this time is parked. No red light lasts so long.
+_PARKED_METRES, _PARKED_SECONDS = 30.0, 240.0
+#: A passage is supported if a fix lies within ``_NEAR`` seconds, or a quarter of its time, of each
+#: end. With no fix on the link, the fixes around it must be at most ``_DENSE`` seconds apart.
+_DENSE, _NEAR = 5.0, 10.0
+#: A passage is complete if its path has fixes this many metres beyond both ends of the link.
+_MARGIN_METRES = 10.0
+#: Paths are laid end to end on one distance axis and one time axis, with this gap (m or s).
+_PATH_GAP = 1000.0
+#: Where to look for a fix that was thinned out, in metres after the last matched fix.
+_SEARCH_OFFSETS = np.arange(-30.0, 51, 10)
 
 
 def match_traces(
-    seen: Sightings, links: Directed, report: Report, progress: Progress, spread: Spread
+    seen: Sightings, links: DirectedLinks, report: Report, progress: Progress, spread: Spread
 ) -> Passages:
     """Return every link of every path that the vehicles took."""
     if not np.nansum(links.lines.lengths()):
@@ -49,7 +61,7 @@ def match_traces(
         if part is not None and len(part.trip):
             parts.append(replace(part, trip=part.trip + trips))
             trips += int(part.trip[-1]) + 1
-    splits = _where_split(breaks, links)
+    splits = _describe_splits(breaks, links)
     apart = f", typically {spacing:.3g} s apart" if math.isfinite(spacing) else ""
     account = f"{seen.rows_read:,} fixes{apart}"
     if not any((part.left_out == 0).any() for part in parts):
@@ -59,19 +71,20 @@ def match_traces(
             "latitude are not swapped, and that a column such as vehicle_id tells vehicles apart."
         )
     report.assume(f"Matched {account}.{seen.losses()} From here on, a row is a passage of a link.")
-    if spacing > _SPARSE:
+    if spacing > _SPARSE_SECONDS:
         report.warn(
-            f"The fixes are typically {spacing:.3g} s apart, which blurs the time on a link that "
-            "takes less; go by supported_share, or use longer links."
+            f"The fixes are typically {spacing:.3g} s apart, so travel times shorter than that "
+            "are inexact; check supported_share, or use longer links."
         )
-    if (off := seen.lost[_OFF] / seen.rows_read) > 0.2:
+    if (off := seen.lost[_OFF_NETWORK] / seen.rows_read) > 0.2:
         report.warn(
-            f"{off:.0%} of the fixes are over {REACH:.0f} m from the network; check its area."
+            f"{off:.0%} of the fixes are over {SEARCH_METRES:.0f} m from the network; "
+            "check its extent."
         )
     if sum(breaks.values()) > 0.05 * sum(len(part.link) for part in parts):
         report.warn(
-            f"The network may lack roads or turns.{splits} Check that its lines meet at their "
-            "ends there, and their directions."
+            f"The network may lack roads or turns.{splits} Check that the lines there meet at "
+            "their ends and have the right directions."
         )
     elif breaks:
         report.assume(splits.strip())
@@ -79,8 +92,10 @@ def match_traces(
 
 
 def _parts(seen: Sightings) -> Iterator[slice]:
-    """Yield the rows in parts, which end with a trip unless one is very long."""
-    ends = np.flatnonzero((np.diff(seen.vehicle) != 0) | (np.diff(seen.time) > END_OF_TRIP)) + 1
+    """Yield the rows in parts. A part ends at the end of a trip, unless the trip is very long."""
+    ends = (
+        np.flatnonzero((np.diff(seen.vehicle) != 0) | (np.diff(seen.time) > _TRIP_GAP_SECONDS)) + 1
+    )
     ends, start = np.append(ends, len(seen.time)), 0
     while start < len(seen.time):
         end = ends[min(int(np.searchsorted(ends, start + _PART_ROWS)), len(ends) - 1)]
@@ -89,8 +104,8 @@ def _parts(seen: Sightings) -> Iterator[slice]:
         start = end
 
 
-def _where_split(breaks: Counter[int], links: Directed) -> str:
-    """Return a sentence on the links from which no way was found, if there are any."""
+def _describe_splits(breaks: Counter[int], links: DirectedLinks) -> str:
+    """Return a sentence that names the links after which trips were split; empty if none were."""
     if not breaks:
         return ""
     places = (
@@ -104,10 +119,10 @@ def _where_split(breaks: Counter[int], links: Directed) -> str:
 
 
 class _Matcher:
-    """Matches one part, which needs no other. A call gives its passages, losses and breaks."""
+    """Matches one part. A call returns passages, lost rows, and the links before each split."""
 
-    def __init__(self, links: Directed, longest_gap: float) -> None:
-        self._longest_gap, self._roads = longest_gap, RoadMap(links)
+    def __init__(self, links: DirectedLinks, longest_gap: float) -> None:
+        self._longest_gap, self._roads = longest_gap, RoadIndex(links)
         self._router = Router(self._roads)
 
     def __call__(self, seen: Sightings) -> tuple[Passages | None, Counter[str], list[int]]:
@@ -116,107 +131,98 @@ class _Matcher:
             return rows[~bad]
 
         rows, repeated = np.arange(len(seen.time)), np.append(False, np.diff(seen.time) == 0)
-        rows = without(rows, repeated & ~_first(seen, rows), "repeated time")
+        rows = without(rows, repeated & ~_trip_starts(seen, rows), "repeated time")
         rows = without(rows, _jumps(seen, rows), "jump")
-        points, first = earth_centred(seen.place[rows]), _first(seen, rows)
+        points, first = earth_centred(seen.place[rows]), _trip_starts(seen, rows)
         matched = _thinned(points, first)
         near = self._roads.candidates(points[matched])
         on_road = np.isfinite(near.distance[:, 0])
-        # One stray fix is passed over, but two in a row are a drive off the network.
-        astray = ~on_road & np.append(False, ~on_road[:-1])
-        trip = np.cumsum(first[matched] | astray)[on_road]
+        # One fix off the network is skipped, but two in a row end the trip.
+        left_network = ~on_road & np.append(False, ~on_road[:-1])
+        trip = np.cumsum(first[matched] | left_network)[on_road]
         is_off = np.repeat(~on_road, np.diff(matched, append=len(rows)))
-        rows, points = without(rows, is_off, _OFF), points[~is_off]
+        rows, points = without(rows, is_off, _OFF_NETWORK), points[~is_off]
         if not len(rows):
             return None, seen.lost, []
         matched = (np.cumsum(~is_off) - 1)[matched[on_road]]
         near = Candidates(near.link[on_road], near.offset[on_road], near.distance[on_road])
         first, time = np.diff(trip, prepend=0) != 0, seen.time[rows[matched]]
         paths = likeliest_paths(points[matched], time, first, near, self._roads, self._router)
-        timed = timed_passages(paths, matched, rows, points, seen, self._longest_gap, self._roads)
+        timed = _timed_passages(paths, matched, rows, points, seen, self._longest_gap, self._roads)
         return timed, seen.lost, paths.links[paths.entry[paths.starts & ~first] - 1].tolist()
 
 
-def _first(seen: Sightings, rows: Ints) -> Bools:
+def _trip_starts(seen: Sightings, rows: Ints) -> Bools:
     vehicle, time = seen.vehicle[rows], seen.time[rows]
-    return np.append(True, (np.diff(vehicle) != 0) | (np.diff(time) > END_OF_TRIP))
+    return np.append(True, (np.diff(vehicle) != 0) | (np.diff(time) > _TRIP_GAP_SECONDS))
 
 
 def _jumps(seen: Sightings, rows: Ints) -> Bools:
-    """Tell which fixes no vehicle could have both reached and left."""
+    """Tell which fixes need an impossible speed both from the last fix and to the next fix."""
     metres = np.linalg.norm(np.diff(earth_centred(seen.place[rows]), axis=0), axis=1)
-    flying = (metres > FASTEST * np.diff(seen.time[rows]) + 30) & ~_first(seen, rows)[1:]
-    jumps: Bools = np.append(flying, False) & np.append(False, flying)
+    too_fast = (metres > MAX_SPEED * np.diff(seen.time[rows]) + 30) & ~_trip_starts(seen, rows)[1:]
+    jumps: Bools = np.append(too_fast, False) & np.append(False, too_fast)
     return jumps
 
 
 def _thinned(points: Floats, first: Bools) -> Ints:
-    """Return the ends of the trips, and each fix that is far enough from the last one kept."""
+    """Return each trip's first and last fix, and each fix far enough from the last kept fix."""
     kept, last = [], points[0].tolist()
     for row, (point, is_end) in enumerate(zip(points.tolist(), (first | np.roll(first, -1)))):
-        if is_end or math.dist(point, last) >= _THINNED:
+        if is_end or math.dist(point, last) >= _THINNING_METRES:
             kept.append(row)
             last = point
     return np.array(kept, dtype=np.int64)
 
 
-#: Moving less than so many metres in so many seconds is parking. No signal is red for so long.
-PARKED_METRES, PARKED_SECONDS = 30.0, 240.0
-#: Fixes this many seconds apart support any passage; else one must be this near to each end.
-_DENSE, _NEAR = 5.0, 10.0
-#: A passage is whole if its path has fixes this many metres beyond both ends.
-_MARGIN = 10.0
-#: Paths lie on one scale of metres and one of seconds, this far apart.
-_APART = 1000.0
-#: Where a fix that was not matched itself is sought, in metres after the one that was.
-_TRIED = np.arange(-30.0, 51, 10)
-
-
-def timed_passages(
+def _timed_passages(
     paths: Paths,
     matched: Ints,
     rows: Ints,
     points: Floats,
     seen: Sightings,
     longest_gap: float,
-    roads: RoadMap,
+    roads: RoadIndex,
 ) -> Passages:
-    """Time the paths by the fixes ``rows``, at ``points``, of which ``matched`` were matched."""
+    """Time each link of the paths. ``matched`` are the matched fixes' positions in ``rows``."""
     owner = np.searchsorted(matched, np.arange(len(rows)), "right") - 1
     path_of_fix = (np.cumsum(paths.starts) - 1)[owner]
     opens = np.zeros(len(paths.links), dtype=bool)
     opens[paths.entry[paths.starts]] = True
     path, metres = np.cumsum(opens) - 1, roads.metres[paths.links]
-    begin = np.concatenate(([0], np.cumsum(metres + _APART * np.append(opens[1:], False))[:-1]))
+    begin = np.concatenate(([0], np.cumsum(metres + _PATH_GAP * np.append(opens[1:], False))[:-1]))
     end = begin + metres
 
     place = (begin[paths.entry] + paths.offset)[owner]
     others = np.setdiff1d(np.arange(len(rows)), matched, assume_unique=True)
     bounds = np.column_stack((begin[opens], end[np.roll(opens, -1)]))[path_of_fix[others]]
-    place[others] = _placed(points[others], place[others], bounds, begin, paths.links, roads)
-    # Vehicles do not go back; between the least and the most that noise allows lies the truth.
+    place[others] = _positions_on_path(
+        points[others], place[others], bounds, begin, paths.links, roads
+    )
+    # Vehicles do not reverse, so average a forward running maximum and a backward running minimum.
     place = (np.maximum.accumulate(place) + np.minimum.accumulate(place[::-1])[::-1]) / 2
 
     time = seen.time[rows]
     first = np.searchsorted(path_of_fix, path)
     last = np.searchsorted(path_of_fix, path, "right") - 1
-    (a, entered), (b, left) = (_passing(x, place, time, first, last) for x in (begin, end))
+    (a, entered), (b, left) = (_crossing_times(x, place, time, first, last) for x in (begin, end))
     seconds, gaps = left - entered, np.diff(time, append=time[-1])
-    is_back = (roads.links.twin[paths.links[:-1]] == paths.links[1:]) & ~opens[1:]
+    is_back = (roads.links.reverse[paths.links[:-1]] == paths.links[1:]) & ~opens[1:]
     left_out = reason_codes(
         {
-            "partial": (begin < place[first] + _MARGIN) | (end > place[last] - _MARGIN),
+            "partial": (begin < place[first] + _MARGIN_METRES)
+            | (end > place[last] - _MARGIN_METRES),
             "parked": _any_between(_parked(place, time, path_of_fix), a, b),
             "gap in the fixes": _any_between(gaps > longest_gap, a, b),
             "turned back": np.append(is_back, False) | np.append(False, is_back),
-            "impossible speed": metres > FASTEST * (seconds + 0.5),
+            "impossible speed": metres > MAX_SPEED * (seconds + 0.5),
         }
     )
-    doubt = np.maximum(
+    seconds_to_fix = np.maximum(
         np.minimum(entered - time[a], time[a] + gaps[a] - entered),
         np.minimum(left - time[b], time[b] + gaps[b] - left),
     )
-    supported = np.where(b > a, doubt <= np.maximum(_NEAR, seconds / 4), gaps[a] <= _DENSE)
+    supported = np.where(b > a, seconds_to_fix <= np.maximum(_NEAR, seconds / 4), gaps[a] <= _DENSE)
     stamps = seen.stamps(rows[a], entered)
     passages = Passages(
         path.astype(np.int32),
@@ -227,16 +233,16 @@ def timed_passages(
         left_out,
         supported,
     )
-    # A vehicle that never moved has no path, and a fix at a junction is on no link beside it.
+    # Drop links that were hardly driven: by a vehicle that never moved, or next to a junction fix.
     driven = np.minimum(end, place[last]) - np.maximum(begin, place[first])
     return passages.take(driven > np.minimum(5, metres / 2))
 
 
-def _placed(
-    points: Floats, guess: Floats, bounds: Floats, begin: Floats, links: Ints, roads: RoadMap
+def _positions_on_path(
+    points: Floats, guess: Floats, bounds: Floats, begin: Floats, links: Ints, roads: RoadIndex
 ) -> Floats:
-    """Return the places on a path that are nearest to some points, close to a guess."""
-    tried = (guess[:, None] + _TRIED).clip(bounds[:, :1], bounds[:, 1:])
+    """Return the position on the path, in metres, nearest to each point and close to its guess."""
+    tried = (guess[:, None] + _SEARCH_OFFSETS).clip(bounds[:, :1], bounds[:, 1:])
     entry = np.searchsorted(begin, tried, "right") - 1
     corners = roads.point_at(links[entry], tried - begin[entry])
     chords, apart = np.diff(corners, axis=1), points[:, None] - corners[:, :-1]
@@ -247,16 +253,16 @@ def _placed(
     return best
 
 
-def _passing(
+def _crossing_times(
     marks: Floats, place: Floats, time: Floats, first: Ints, last: Ints
 ) -> tuple[Ints, Floats]:
-    """Return the last fix before each mark, and when it was passed. A wait at it comes before."""
+    """Return the last fix before each mark, and the time at which the vehicle left the mark."""
     fix = (np.searchsorted(place, marks + 1e-4, "right") - 1).clip(first, last)
     following = np.minimum(fix + 1, last)
     share = ((marks - place[fix]) / np.maximum(place[following] - place[fix], 1e-9)).clip(0, 1)
     seconds = time[following] - time[fix]
-    # Where fixes are dense, the slower side of the mark gets more of the time between two. An
-    # even pace would lend some of a queue's time to the link after it.
+    # Where fixes are dense, the slower side of the mark gets more of the time between two fixes.
+    # A constant speed would move part of a queue's time to the next link.
     before, after = (
         (np.abs(time[far] - time[near]) + 1) / (np.abs(place[far] - place[near]) + 10)
         for near, far in ((fix, np.maximum(fix - 3, first)), (following, np.minimum(fix + 4, last)))
@@ -267,9 +273,11 @@ def _passing(
 
 def _parked(place: Floats, time: Floats, path: Ints) -> Bools:
     """Tell after which fixes a vehicle was parked."""
-    clock = np.cumsum(np.where(np.diff(path, prepend=-1), _APART, np.diff(time, prepend=time[0])))
-    later = np.searchsorted(clock, clock + PARKED_SECONDS).clip(0, len(clock) - 1)
-    still = (place[later] - place < PARKED_METRES) & (clock[later] >= clock + PARKED_SECONDS)
+    clock = np.cumsum(
+        np.where(np.diff(path, prepend=-1), _PATH_GAP, np.diff(time, prepend=time[0]))
+    )
+    later = np.searchsorted(clock, clock + _PARKED_SECONDS).clip(0, len(clock) - 1)
+    still = (place[later] - place < _PARKED_METRES) & (clock[later] >= clock + _PARKED_SECONDS)
     parked: Bools = np.maximum.accumulate(np.where(still, later, 0)) > np.arange(len(clock))
     return parked
 

@@ -38,8 +38,8 @@ def test_the_reverse_gets_the_reversed_line_and_its_own_stretch(along, against, 
 
 
 @pytest.mark.parametrize("labels", [("inbound", "outbound"), ("NB", "SB"), (0, 1)])
-def test_directions_that_cannot_be_tied_stay_apart(labels, tmp_path):
-    with pytest.warns(ptt_gis.DataWarning, match="cannot be tied"):
+def test_directions_that_cannot_be_matched_stay_apart(labels, tmp_path):
+    with pytest.warns(ptt_gis.DataWarning, match="cannot be matched to their lines"):
         result = ptt_gis.analyze(both_ways(*labels), corridor(["a", "b"]))
     found = ptt_gis.load(result.save(tmp_path / "r.gpkg")).bottlenecks()
     assert found["links"].tolist() == [[f"a|{label}", f"b|{label}"] for label in labels[::-1]]

@@ -179,10 +179,10 @@ def test_sensors_with_coordinates_are_not_traces():
 @pytest.mark.parametrize(
     ("table", "roads", "words"),
     [
-        (FIXES, None, "give a --network"),
+        (FIXES, None, "give network="),
         (FIXES.rename(columns={"lon": "lat", "lat": "lon"}), ROADS, "not swapped"),
-        (FIXES.assign(lon=FIXES["lon"] * 1e5), ROADS, "no longitude and latitude"),
-        (FIXES.drop(columns="timestamp"), ROADS, "--timestamp-column"),
+        (FIXES.assign(lon=FIXES["lon"] * 1e5), ROADS, "not longitude and latitude"),
+        (FIXES.drop(columns="timestamp"), ROADS, "timestamp_column="),
         (FIXES.iloc[:1], ROADS, "No whole link"),
     ],
 )
