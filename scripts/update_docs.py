@@ -14,7 +14,7 @@ from ptt_gis.analyses import routes
 from ptt_gis.analyses.bottlenecks import FIELDS
 from ptt_gis.core.estimators import STATUSES
 from ptt_gis.core.indicators import INDICATORS, Indicator
-from ptt_gis.core.intervals import BASES
+from ptt_gis.core.intervals import INTERVAL_BASES
 from ptt_gis.placeholders import flag, with_flags
 from ptt_gis.results.analysis_types import COMPARE, PM3
 from ptt_gis.settings import (
@@ -61,7 +61,7 @@ def options_table(kind: type) -> str:
 TABLES = {
     "indicators": columns_table(INDICATORS, formulas=True),
     "statuses": table("`status`, Meaning", ([f"`{k}`", v] for k, v in STATUSES.items())),
-    "bases": table("`interval_basis`, Meaning", ([f"`{k}`", v] for k, v in BASES.items())),
+    "bases": table("`interval_basis`, Meaning", ([f"`{k}`", v] for k, v in INTERVAL_BASES.items())),
     "classes": table(
         "Indicator, Class limits",
         ([f"`{i.name}`", ", ".join(f"{b:g}" for b in i.breaks)] for i in INDICATORS if i.breaks),

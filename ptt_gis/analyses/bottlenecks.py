@@ -15,7 +15,7 @@ from ..core.indicators import BY_NAME, COSTS, Indicator
 from ..core.quality import SPARSE
 from ..network.adjacency import Adjacency
 from ..network.chain_names import chain_names
-from ..network.chains import Chainer, trimmed
+from ..network.chains import ChainFinder, trimmed
 from ..results.profiles import added_up_in_runs
 from ..results.result_data import ResultData
 from ..samples.periods import partial_week_periods, whole_weeks
@@ -160,7 +160,7 @@ class BottleneckFinder:
             check_ranking(thresholds.rank_by, values := result.grid(thresholds.rank_by))
             self._ranks = np.where(self._judged, np.nan_to_num(values), 0)
         self._parts = partial_week_periods(result.periods)
-        self._chainer = Chainer(result.links, self.adjacency, thresholds.max_gap)
+        self._chain_finder = ChainFinder(result.links, self.adjacency, thresholds.max_gap)
         self._metres: list[float] = result.links.metres.tolist()
         self._found: dict[int, list[_Entry]] = {}
 
@@ -199,7 +199,9 @@ class BottleneckFinder:
 
     def _found_in(self, period: int) -> list[_Entry]:
         if period not in self._found:
-            chains = self._chainer.chains(self._unreliable[:, period], self._passable[:, period])
+            chains = self._chain_finder.chains(
+                self._unreliable[:, period], self._passable[:, period]
+            )
             self._found[period] = list(filter(None, (self._entry(c, period) for c in chains)))
         return self._found[period]
 

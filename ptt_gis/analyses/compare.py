@@ -15,7 +15,7 @@ from ..base.compat import zip_equal
 from ..base.progress import Progress
 from ..base.report import Report
 from ..core.intervals import FEWEST_DAYS
-from ..core.quality import is_doubted
+from ..core.quality import is_doubtful
 from ..core.samples import Samples
 from ..errors import InputError, OptionError, some_of
 from ..inputs.cells.day_ranges import DayRange, parse_ranges, within
@@ -106,10 +106,10 @@ def compare_dates(options: Comparison, source: ObservationSource, progress: Prog
     summary = {verdict: counts[verdict] for verdict in VERDICTS}
     lines = [("Verdicts", ", ".join(f"{count:,} {verdict}" for verdict, count in summary.items()))]
     changed = np.isin(columns["verdict"], ("better", "worse"))
-    if unsure := np.count_nonzero(changed & is_doubted(columns["quality"])):
+    if unsure := np.count_nonzero(changed & is_doubtful(columns["quality"])):
         lines.append(("Doubtful", f"{unsure:,} of those changes, on links with doubtful readings"))
     tested = (changed | (columns["verdict"] == "no clear change")).reshape(len(links), -1)
-    left_out = is_doubted(screening.quality) | ~tested.any(axis=1)
+    left_out = is_doubtful(screening.quality) | ~tested.any(axis=1)
     totals, in_money = network_totals(columns, left_out, links, periods, settings, "_change")
     return finished(
         COMPARE, observed, after, periods,

@@ -11,7 +11,7 @@ import numpy as np
 from ..base.arrays import Array, Bools, Floats, Ints, ratio
 from ..base.number_text import amount, length
 from ..base.report import Report
-from ..core.auto import tame
+from ..core.auto import cap_outliers
 from ..core.indicators import COSTS
 from ..core.samples import Samples
 from ..errors import OptionError, counted, some_of
@@ -68,7 +68,7 @@ def mean_delays(
     """
     sizes = np.diff(group.offsets)
     samples = Samples(group.seconds, group.offsets).select(sizes > 0)
-    seconds = (tame(samples)[0] if method == "auto" else samples).values
+    seconds = (cap_outliers(samples)[0] if method == "auto" else samples).values
     delay = np.maximum(seconds - np.repeat(free_flow, sizes), 0)
     key = np.repeat(np.arange(len(sizes)) * _HOURS, sizes)
     key += 0 if week.minutes is None else traffic.hour.take(week.minutes)

@@ -11,7 +11,7 @@ from ..base.arrays import Floats, median_of
 from ..base.report import Report
 from ..core.estimators import STATUSES
 from ..core.intervals import FEWEST_DAYS
-from ..core.quality import DOUBTS, is_doubted
+from ..core.quality import DOUBTS, is_doubtful
 from ..errors import counted, some_of
 from ..inputs.observations.physics import FASTEST, check_speed, is_possible
 from ..network.links import Links
@@ -26,9 +26,7 @@ def explain_estimates(estimates: LinkEstimates, report: Report) -> None:
     report.statuses = {status: counts[status] for status in STATUSES if counts[status]}
     if (wild := estimates.columns["n_capped"]).any():
         capped = counted(np.count_nonzero(wild), "row")
-        report.assume(
-            f"Wild readings are capped in {capped} of the result; see the column n_capped."
-        )
+        report.assume(f"Outliers are capped in {capped} of the result; see the column n_capped.")
     if few := np.count_nonzero(basis == "few_days"):
         report.assume(
             f"With under {FEWEST_DAYS} days in {counted(few, 'row')} of the result, "
@@ -40,7 +38,7 @@ def explain_estimates(estimates: LinkEstimates, report: Report) -> None:
             "Without timestamps, intervals take readings to be independent, and may be too narrow."
         )
     mean = estimates.columns["mean"]
-    unexplained = ~is_doubted(estimates.columns["quality"])
+    unexplained = ~is_doubtful(estimates.columns["quality"])
     if negative := np.count_nonzero(
         (estimates.columns["buffer_time"] < -1e-6 * mean) & unexplained
     ):
@@ -55,7 +53,7 @@ def explain_estimates(estimates: LinkEstimates, report: Report) -> None:
 def warn_of_doubts(screening: Screening, report: Report, consequence: str) -> None:
     """Say how many links screening doubts, and why."""
     quality = screening.quality
-    if doubts := Counter(quality[is_doubted(quality)]):
+    if doubts := Counter(quality[is_doubtful(quality)]):
         reasons = ", ".join(f"{doubt}: {doubts[doubt]:,}" for doubt in DOUBTS if doubts[doubt])
         links = counted(sum(doubts.values()), "link")
         report.warn(f"Doubtful readings on {links} ({reasons}). {consequence}.")
@@ -79,7 +77,7 @@ def check_plausibility(
             f"<<length_unit>>."
         )
     elif not (math.isfinite(speed := median_of(observed_speed)) and not is_possible(speed)):
-        unexplained = ~is_doubted(estimates.columns["quality"].reshape(len(links), -1)[:, 0])
+        unexplained = ~is_doubtful(estimates.columns["quality"].reshape(len(links), -1)[:, 0])
         flying = (3.6 * links.metres / (medians + 1) > FASTEST) | (medians < 0.05)
         if ids := [links.ids[link] for link in np.flatnonzero(flying & unexplained)]:
             report.warn(

@@ -15,7 +15,7 @@ from ..core.accuracy import curve_errors
 from ..core.estimators import LOGARITHMIC_METHODS, estimate
 from ..core.indicators import Indicator
 from ..core.knots import GRID, KNOT_Z, ON_GRID
-from ..core.quality import is_doubted
+from ..core.quality import is_doubtful
 from ..core.repair import formula_times, is_valid
 from ..core.samples import Samples
 from ..core.summaries import summarise
@@ -75,7 +75,7 @@ def evaluate_methods(
     count = counted(len(references), "large sample")
     report.assume(f"The truth is the sample percentiles of {count} ({names}).")
     warn_of_doubts(screening, report, "They are tested too, but lend no shape to others")
-    doubted = is_doubted(screening.quality)[links]
+    doubted = is_doubtful(screening.quality)[links]
     return compare_methods(references, doubted, trial, progress)
 
 

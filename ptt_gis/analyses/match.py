@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ..base.arrays import Array
 from ..base.progress import Progress
-from ..base.threads import Spread
+from ..base.threads import MapFunction
 from ..core.indicators import BY_NAME, Indicator
 from ..errors import InputError
-from ..network.vendor_columns import for_network
+from ..network.vendor_columns import with_vendor_options
 from ..samples.preparing import Inputs
 from ..tracks.columns import track_layout
 from ..tracks.matching import find_passages
@@ -24,7 +24,7 @@ FIELDS = (
 
 
 def passage_columns(
-    inputs: Inputs, every: bool, progress: Progress, spread: Spread = map
+    inputs: Inputs, every: bool, progress: Progress, spread: MapFunction = map
 ) -> dict[str, Array]:
     """Return the usable passages, or ``every`` one with the reason why it is left out."""
     features, settings, report = inputs.features, inputs.settings, inputs.report
@@ -36,7 +36,7 @@ def passage_columns(
             "matching."
         )
     if features is not None:
-        settings = for_network(settings, features, report)
+        settings = with_vendor_options(settings, features, report)
     found = find_passages(inputs.tables, layout, features, settings, report, progress, spread)
     report.rows_used = int((found.passages.left_out == 0).sum())
     report.rows_read += report.rows_used

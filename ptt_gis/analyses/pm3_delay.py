@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Bools, Floats
-from ..base.number_text import METRES_A_MILE
+from ..base.number_text import METRES_PER_MILE
 from ..base.report import Report
 from ..errors import InputError, OptionError, counted, some_of
 from ..inputs.cells.column_names import by_words, lookup
@@ -58,7 +58,7 @@ class DelayRule:
         counts = _in_the_area(options, segments, report) & (segments.direction_factor > 0)
         counts &= ~(segments.numbers("nhs") < 1)
         mph = np.maximum(20, 0.6 * _speed_limits(str(options.speed_limits), segments, settings))
-        threshold = np.floor(segments.metres / METRES_A_MILE / mph * 3600 + 0.5 + 1e-9)
+        threshold = np.floor(segments.metres / METRES_PER_MILE / mph * 3600 + 0.5 + 1e-9)
         people = segments.numbers("aadt") * (settings.occupancy or IN_A_CAR)
         for name, occupancy in () if settings.occupancy else _IN_OTHERS.items():
             people += np.nan_to_num(segments.numbers(name)) * (occupancy - IN_A_CAR)

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..base.arrays import Array, Floats
-from ..base.number_text import METRES_A_MILE
+from ..base.number_text import METRES_PER_MILE
 from ..base.report import Report
 from ..errors import InputError, counted, some_of
 from ..network.raw_features import compass_bearing
@@ -61,7 +61,7 @@ def submission(
         "Urban_Code": _written(number("urban_code")),
         "Facility_Type": _written(number("faciltype")),
         "NHS": _written(np.where(off_the_system, -1, number("nhs"))),
-        "Segment_Length": _written(segments.metres / METRES_A_MILE * number("nhs_pct") / 100, 3),
+        "Segment_Length": _written(segments.metres / METRES_PER_MILE * number("nhs_pct") / 100, 3),
         "Directionality": [str(_DIRECTIONS.get(-1 if b is None else b, 5)) for b in bearings],
         "DIR_AADT": _written(np.ceil(number("aadt") / np.where(number("faciltype") == 1, 1, 2))),
     }

@@ -14,7 +14,7 @@ from ..base.progress import Progress
 from ..base.report import Report
 from ..core.estimators import estimate
 from ..core.indicators import COSTS, compute_indicators
-from ..core.quality import is_doubted
+from ..core.quality import is_doubtful
 from ..core.samples import Samples
 from ..core.summaries import Summaries, summarise
 from ..inputs.cells.day_ranges import iso_date
@@ -86,7 +86,7 @@ def link_reliability(source: ObservationSource, progress: Progress) -> ResultDat
     observed.store.release()
     account_for_rows(report, sum(part.rows_used for part in parts), "outside every period")
     estimates = estimate_links(parts, links, screening, plan, report)
-    doubted = is_doubted(screening.quality)
+    doubted = is_doubtful(screening.quality)
     totals, lines = network_totals(estimates.columns, doubted, links, periods, settings)
     if totals:
         warn_of_part_weeks(days_seen(parts), periods, report)
@@ -186,7 +186,7 @@ def estimate_links(
     free_flow = np.repeat(_first_known(plan.stated_free_flow, observed_free_flow), len(periods))
     rows = np.concatenate([part.rows for part in parts])
     summaries = Summaries.join([part.summaries.pop() for part in parts])
-    doubted = is_doubted(screening.quality)
+    doubted = is_doubtful(screening.quality)
     fits = estimate(
         summaries, settings.method, settings.thread_count, doubted[rows // len(periods)]
     )

@@ -12,7 +12,7 @@ from ..base.compat import zip_equal
 from ..base.progress import Progress
 from ..base.report import Report
 from ..core.indicators import Indicator
-from ..core.quality import SPARSE, is_doubted
+from ..core.quality import SPARSE, is_doubtful
 from ..core.samples import Samples
 from ..errors import InputError, OptionError, counted, some_of
 from ..network import paths
@@ -225,7 +225,7 @@ def _screening(
     """A route is as doubtful as the worst of its links."""
     worst = []
     advice = "" if observed.settings.screen == "drop" else "; try <<screen=drop>>"
-    doubted = is_doubted(of_links.quality)
+    doubted = is_doubtful(of_links.quality)
     badness = doubted + np.nan_to_num(of_links.suspect_share, nan=-1)
     # Where fixes are sparse, time that one link lacks is on the next, so a route has it all.
     sparse = of_links.quality == SPARSE

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-METRES_A_MILE, METRES_A_FOOT = 1609.344, 0.3048
+METRES_PER_MILE, METRES_PER_FOOT = 1609.344, 0.3048
 
 
 def duration(seconds: float) -> str:
@@ -39,15 +39,15 @@ def length(metres: float, units: str | None) -> str:
     if not metres > 0:
         return ""
     if units == "us":
-        miles = metres / METRES_A_MILE
-        return f"{metres / METRES_A_FOOT:.0f} ft" if miles < 0.1 else f"{miles:,.1f} mi"
+        miles = metres / METRES_PER_MILE
+        return f"{metres / METRES_PER_FOOT:.0f} ft" if miles < 0.1 else f"{miles:,.1f} mi"
     decimals = 1 if metres < 1e5 else 0
     return f"{metres:.0f} m" if metres < 995 else f"{metres / 1000:,.{decimals}f} km"
 
 
 def speed(metres_per_second: float, units: str | None) -> str:
     """Write a speed, or empty text if it is unknown."""
-    metres, unit = (METRES_A_MILE, "mph") if units == "us" else (1000, "km/h")
+    metres, unit = (METRES_PER_MILE, "mph") if units == "us" else (1000, "km/h")
     return f"{metres_per_second * 3600 / metres:.0f} {unit}" if metres_per_second > 0 else ""
 
 

@@ -43,4 +43,4 @@ def ordered_map(
 
 
 #: A function like ``map``, which may run its work in other processes. It keeps the order.
-Spread = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
+MapFunction = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]

@@ -1,6 +1,6 @@
 """The default method, ``auto``: LMNPT of log times, made safe for small samples and outliers.
 
-1. ``tame`` caps extreme outliers, such as a car that parked on the way.
+1. ``cap_outliers`` caps extreme outliers, such as a car that parked on the way.
 2. ``trimmed_shape`` measures the level, spread, skewness and kurtosis of the log times.
 3. ``Peers`` averages that shape over similar samples, because a small sample measures it badly.
 4. ``blended_knots`` fits the cubic, and blends it with the sample percentiles.
@@ -46,7 +46,7 @@ _BIN = 0.05
 _LOG_SPREADS = np.arange(-20, 6, _BIN)
 
 
-def tame(samples: Samples) -> tuple[Samples, Ints]:
+def cap_outliers(samples: Samples) -> tuple[Samples, Ints]:
     """Cap outliers at their sample's slowest other reading. Also return each sample's count."""
     last = samples.sizes - 1
     # At most 1% can be outliers, rounded up. From n = 41 two can, as P95 uses neither of them.

@@ -20,7 +20,7 @@ FEWEST_DAYS = 5
 ASSUMED_CORRELATION = 0.1
 
 #: What each value of the ``interval_basis`` column means.
-BASES = {
+INTERVAL_BASES = {
     "days": "The interval takes into account that readings on the same day are similar.",
     "few_days": "There are too few days to measure how much days differ, so this is assumed.",
     "independent": "The readings have no dates, so the interval treats them as independent. "
@@ -103,7 +103,7 @@ def p95_interval(curves: Curves, margin: Floats, n: Ints, peers: Floats) -> tupl
 
 
 def interval_basis(days: Ints) -> Array:
-    names: Array = np.array(list(BASES), dtype=object)[
+    names: Array = np.array(list(INTERVAL_BASES), dtype=object)[
         np.select([days == 0, days < FEWEST_DAYS], [2, 1])
     ]
     return names

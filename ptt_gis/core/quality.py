@@ -18,6 +18,6 @@ DOUBTS = {
 }
 
 
-def is_doubted(quality: Array) -> Bools:
+def is_doubtful(quality: Array) -> Bools:
     """Tell which links are doubtful. A link that was not screened is not doubtful."""
     return np.array([value is not None and value != GOOD for value in quality.tolist()], dtype=bool)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Array, Floats, Ints
-from .auto import ENOUGH_OBSERVATIONS, Peers, blended_logs, tame, trimmed_shape
+from .auto import ENOUGH_OBSERVATIONS, Peers, blended_logs, cap_outliers, trimmed_shape
 from .estimators import estimate
 from .knots import P50, P95
 from .samples import Samples
@@ -31,7 +31,7 @@ class SlotPercentiles:
         """Summarise samples of at least four travel times each."""
         shapes = np.full((len(samples), 4), np.nan)
         if method == "auto":
-            samples = tame(samples)[0]
+            samples = cap_outliers(samples)[0]
             shapes = np.where(samples.mostly_tied()[:, None], np.nan, trimmed_shape(samples))
         times = samples.quantiles([0.2, 0.5, 0.95])
         if method not in ("auto", "empirical"):

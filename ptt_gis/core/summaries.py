@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ..base.arrays import Array, Bools, Floats, Ints
-from .auto import tame, trimmed_shape
+from .auto import cap_outliers, trimmed_shape
 from .cubics import cornish_fisher_coefficients, npt_coefficients
 from .intervals import bounding_percentiles, share_margins
 from .knots import KNOTS
@@ -62,7 +62,7 @@ def summarise(samples: Samples, method: str) -> Summaries:
     charted = samples.quantiles(CHARTED).astype(np.float32)
     raw, n_capped = samples, np.zeros(len(samples), dtype=np.int64)
     if method == "auto":
-        samples, n_capped = tame(samples)
+        samples, n_capped = cap_outliers(samples)
         parameters = trimmed_shape(samples)
     elif method == "cornish-fisher":
         parameters = cornish_fisher_coefficients(samples.logarithms())

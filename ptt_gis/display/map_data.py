@@ -13,7 +13,7 @@ from ..analyses.bottlenecks import CRAWL, Stretch
 from ..base.arrays import Array, Floats, Ints
 from ..core.estimators import STATUSES
 from ..core.indicators import BY_NAME, COSTS
-from ..core.intervals import BASES
+from ..core.intervals import INTERVAL_BASES
 from ..core.quality import DOUBTS, SPARSE
 from ..core.summaries import CHARTED
 from ..errors import OptionError
@@ -113,7 +113,10 @@ def map_data(result: ResultData, options: MapOptions, thresholds: Thresholds) ->
         "opposites": _opposites(list_maker.adjacency.opposites),
         "columns": _columns(result),
         "status": {**_coded(result.columns["status"], list(STATUSES)), "notes": STATUSES},
-        "basis": {**_coded(result.columns["interval_basis"], [None, *BASES]), "notes": BASES},
+        "basis": {
+            **_coded(result.columns["interval_basis"], [None, *INTERVAL_BASES]),
+            "notes": INTERVAL_BASES,
+        },
         "curves": _packed_curves(result.curve_points()),
         "curvesBefore": _packed_curves(result.points_before(slice(None)))
         if CURVE_BEFORE.name in result.columns

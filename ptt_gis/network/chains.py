@@ -23,7 +23,7 @@ _MAX_GAP_LINKS = 8
 _Bridge = tuple[int, int, float, tuple[int, ...]]
 
 
-class Chainer:
+class ChainFinder:
     """Finds chains in a network. A chain may cross ``max_gap`` metres of unjudged links."""
 
     def __init__(self, links: Links, adjacency: Adjacency, max_gap: float) -> None:

@@ -27,7 +27,9 @@ _MIN_COSINE = 0.17
 _LinkCopy = tuple[int, str, bool, str]
 
 
-def settled_ids(ids: Sequence[str], used: Sequence[bool], report: Report) -> tuple[list[str], bool]:
+def ids_with_directions(
+    ids: Sequence[str], used: Sequence[bool], report: Report
+) -> tuple[list[str], bool]:
     """Return the ids, with directions only if a link has several, and whether any link has."""
     parts = [link_id.partition(DIRECTION_MARK)[::2] for link_id in ids]
     spellings: dict[tuple[str, object], str] = {}
@@ -49,7 +51,7 @@ def _direction_key(label: str) -> object:
     return label.casefold() if bearing is None else bearing
 
 
-def for_observed(
+def add_observed_directions(
     network: Network, features: Features, ids: Sequence[str], columns: Sequence[str], report: Report
 ) -> Network:
     """Add the links that the observed ids need. ``columns`` are the observations' id columns."""

@@ -60,7 +60,7 @@ class _IdMatch:
         return proven, self.same_names, len(self.observed), not numbers_rows
 
 
-def with_key(
+def with_id_columns(
     preview: Preview,
     tables: Sequence[Table],
     features: Features,

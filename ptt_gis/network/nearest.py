@@ -10,7 +10,7 @@ from .geometry import Lines
 _RADIUS, _SHIFT = 12, 2
 
 
-class Nearest:
+class NearestLinkFinder:
     """Searches the straight segments of the links' lines."""
 
     def __init__(self, lines: Lines) -> None:

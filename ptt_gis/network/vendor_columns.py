@@ -16,7 +16,7 @@ from ..settings import METRES_PER, Settings
 from .raw_features import Features
 
 
-def for_network(settings: Settings, features: Features, report: Report) -> Settings:
+def with_vendor_options(settings: Settings, features: Features, report: Report) -> Settings:
     """Return the settings, with the columns, units and time zone that a known layout implies."""
     if not settings.free_flow_speed_unit and (unit := features.implied.get("free_flow_speed_unit")):
         settings = replace(settings, free_flow_speed_unit=unit)

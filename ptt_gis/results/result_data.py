@@ -15,7 +15,7 @@ from ..core.curves import Curves
 from ..core.fit import Curve
 from ..core.indicators import Indicator, in_currency, indicators_with
 from ..core.knots import KNOTS
-from ..core.quality import is_doubted
+from ..core.quality import is_doubtful
 from ..core.summaries import CHARTED
 from ..errors import InputError, OptionError, some_of, suggestion
 from ..inputs.cells.ids import id_text, match_ids
@@ -165,7 +165,7 @@ class ResultData(LinkEstimates):
     @cached_property
     def doubted(self) -> Bools:
         """Which links have doubtful readings."""
-        return is_doubted(self.grid("quality")[:, 0])
+        return is_doubtful(self.grid("quality")[:, 0])
 
     def grid(self, column: str) -> Array:
         """Return a column with one row a link and one column a period."""

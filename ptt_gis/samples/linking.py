@@ -21,7 +21,7 @@ from ..inputs.observations.clean_rows import Observations
 from ..inputs.observations.questions import Questions
 from ..inputs.observations.reader import Reader
 from ..network.building import Network
-from ..network.directions import for_observed, settled_ids, with_volumes_shared
+from ..network.directions import add_observed_directions, ids_with_directions, with_volumes_shared
 from ..network.links import Links
 from ..network.raw_features import Features
 from ..settings import Settings
@@ -57,14 +57,16 @@ class ObservationSource:
             raise nothing_left(report)
         ids, columns, used = reader.ids, reader.roles.link, (counts > 0).tolist()
         if reader.has_directions:
-            ids, apart = settled_ids(ids, used, report)
+            ids, apart = ids_with_directions(ids, used, report)
             columns = [*columns, "direction"] if apart else columns
         if self.network is None or self.features is None:
             chosen = {ids[code] for code in reader.tally.chosen}
             network, links = None, Links.bare(sorted(chosen, key=natural_key))
         else:
             seen = sorted(set(compress(ids, used)))
-            network = onto or for_observed(self.network, self.features, seen, columns, report)
+            network = onto or add_observed_directions(
+                self.network, self.features, seen, columns, report
+            )
             links = with_volumes_shared(network, report)
         distinct = list(dict.fromkeys(ids))
         position = dict(zip_equal(distinct, match_ids(distinct, links.ids).tolist()))

@@ -8,7 +8,7 @@ from functools import partial
 
 from ..base.progress import Progress, silent
 from ..base.report import Report
-from ..base.threads import Spread
+from ..base.threads import MapFunction
 from ..errors import InputError
 from ..inputs.cells.column_names import candidates, lookup
 from ..inputs.cells.ids import cell_text, id_text, unpadded
@@ -20,9 +20,9 @@ from ..inputs.observations.roles import Roles, find_roles
 from ..inputs.tables.preview import Preview
 from ..inputs.tables.table import Table
 from ..network.building import Network, build_network
-from ..network.keys import with_key
+from ..network.keys import with_id_columns
 from ..network.raw_features import Features
-from ..network.vendor_columns import for_network
+from ..network.vendor_columns import with_vendor_options
 from ..settings import Settings
 from ..tracks.columns import track_layout
 from ..tracks.passages import PassageTable
@@ -60,7 +60,7 @@ class Prepared:
 
 
 def prepare(
-    inputs: Inputs, questions: Questions, progress: Progress = silent, spread: Spread = map
+    inputs: Inputs, questions: Questions, progress: Progress = silent, spread: MapFunction = map
 ) -> Prepared:
     """Work out all that can be. The answer can be used only if no question is left."""
     features, report = inputs.features, inputs.report
@@ -72,7 +72,9 @@ def prepare(
     settings = vendors.for_observations(inputs.settings, tables[0].columns, report)
     known: set[str] = set()
     if features is not None:
-        settings = _with_lengths(for_network(settings, features, report), features, tables[0])
+        settings = _with_lengths(
+            with_vendor_options(settings, features, report), features, tables[0]
+        )
         if not settings.link_column and not candidates("link_column", tables[0].columns):
             known = _possible_ids(features, settings)
     elif given := [name for name in _NETWORK_ONLY if getattr(settings, name)]:
@@ -87,7 +89,7 @@ def prepare(
     for header, alike in by_header.items():
         preview = next(filter(len, map(Preview.of, alike)), None) or Preview.of(alike[0])
         if features is not None and not roles:
-            choose = partial(with_key, preview, alike, features, settings, report)
+            choose = partial(with_id_columns, preview, alike, features, settings, report)
             settings = questions.attempt(choose) or settings
         roles[header] = find_roles(
             preview, alike, settings, report, questions, lengths_known=lengths_known
@@ -100,12 +102,12 @@ def prepare(
     return Prepared(tables, [roles[tuple(t.columns)] for t in tables], network, settings, settings)
 
 
-def _as_passages(inputs: Inputs, layout: str, progress: Progress, spread: Spread) -> Prepared:
+def _as_passages(inputs: Inputs, layout: str, progress: Progress, spread: MapFunction) -> Prepared:
     from ..tracks.matching import find_passages  # Its sparse matrices are slow to import.
 
     features, settings, report = inputs.features, inputs.settings, inputs.report
     if features is not None:
-        settings = for_network(settings, features, report)
+        settings = with_vendor_options(settings, features, report)
     found = find_passages(inputs.tables, layout, features, settings, report, progress, spread)
     roles = Roles(["link_id"], None, ["timestamp"], found.time_form, "travel_time", unit="s")
     reading = replace(settings, where=(), drop_duplicates=False, decimal=None)

@@ -10,7 +10,7 @@ import numpy as np
 from ..base.arrays import Array, ratio
 from ..base.progress import Progress
 from ..base.report import Report
-from ..base.threads import Spread
+from ..base.threads import MapFunction
 from ..errors import InputError
 from ..inputs.cells.column_names import candidates, end_pairs, lookup
 from ..inputs.cells.kinds import Stamps
@@ -67,7 +67,7 @@ def find_passages(
     settings: Settings,
     report: Report,
     progress: Progress,
-    spread: Spread,
+    spread: MapFunction,
 ) -> MatchedPassages:
     """Match all rows. The passages that are left out are counted as dropped rows."""
     if features is None:

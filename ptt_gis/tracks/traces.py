@@ -12,7 +12,7 @@ import numpy as np
 from ..base.arrays import Bools, Floats, Ints, median_of
 from ..base.progress import Progress
 from ..base.report import Report
-from ..base.threads import Spread
+from ..base.threads import MapFunction
 from ..errors import InputError, counted
 from ..network.geometry import earth_centred
 from .directed import DirectedLinks
@@ -43,7 +43,7 @@ _SEARCH_OFFSETS = np.arange(-30.0, 51, 10)
 
 
 def match_traces(
-    seen: Sightings, links: DirectedLinks, report: Report, progress: Progress, spread: Spread
+    seen: Sightings, links: DirectedLinks, report: Report, progress: Progress, spread: MapFunction
 ) -> Passages:
     """Return every link of every path that the vehicles took."""
     if not np.nansum(links.lines.lengths()):

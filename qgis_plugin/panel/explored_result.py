@@ -19,7 +19,7 @@ from ptt_gis.display.sentences import link_title
 from ptt_gis.display.styles import HALOS, view_style
 from ptt_gis.errors import counted
 from ptt_gis.network import paths
-from ptt_gis.network.nearest import Nearest
+from ptt_gis.network.nearest import NearestLinkFinder
 from ptt_gis.results.saved_in_rows import CARRIER
 from ptt_gis.settings import Thresholds
 
@@ -45,7 +45,7 @@ class ExploredResult:
         self.package = None if CARRIER in given.fields.names() else given.path
         ours = {each.name for each in self.result.shown_fields}
         self._attributes = [name for name in given.fields.names() if name not in ours]
-        self._nearest = Nearest(self.result.links.lines)
+        self._nearest = NearestLinkFinder(self.result.links.lines)
         list_maker = ListMaker(self.result, Thresholds())
         self.adjacency = list_maker.adjacency
         periods = (period for period in range(len(self.result.periods)) if not is_cancelled())

@@ -56,7 +56,7 @@ def test_q_values_match_scipy():
 
 
 @pytest.mark.parametrize(
-    ("after", "words"), [("2026-03-10/", "share days"), ("2027-01-01/", "--after")]
+    ("after", "words"), [("2026-03-10/", "share days"), ("2027-01-01/", "after=")]
 )
 def test_unusable_dates(table, after, words):
     with pytest.raises(ptt_gis.PttError, match=words):

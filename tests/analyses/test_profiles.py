@@ -135,8 +135,8 @@ def test_the_scan_of_a_route_shows_where_and_when(tmp_path):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"kind": "trend"}, "--periods monthly"),
-        ({"kind": "scan"}, "--link or --bottleneck"),
+        ({"kind": "trend"}, 'periods="monthly"'),
+        ({"kind": "scan"}, "link_id= or bottleneck="),
         ({"bottleneck": 2}, "has 1 bottleneck"),
         ({"kind": "profil"}, "Did you mean 'profile'"),
     ],

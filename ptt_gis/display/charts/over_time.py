@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...base.arrays import Floats
-from ...base.number_text import METRES_A_MILE
+from ...base.number_text import METRES_PER_MILE
 from ...errors import InputError
 from ...results.profiles import BAD_DAY, USUAL, Scan
 from ...samples.by_slot import DAYS, HALF_HOURS
@@ -111,7 +111,10 @@ def scan_chart(subject: ChartSubject, units: str | None) -> Chart:
 
 def _distances(scan: Scan, units: str | None) -> tuple[Sequence[float], Axis]:
     """Return where each link starts and the last ends, and their axis."""
-    count, (metres, unit) = len(scan.names), (METRES_A_MILE, "mi") if units == "us" else (1e3, "km")
+    count, (metres, unit) = (
+        len(scan.names),
+        (METRES_PER_MILE, "mi") if units == "us" else (1e3, "km"),
+    )
     if not (scan.metres > 0).all():
         ticks = [(link + 0.5, str(link + 1)) for link in range(0, count, math.ceil(count / 6))]
         return range(count + 1), Axis("Link, in the order of travel →", 0, count, ticks)

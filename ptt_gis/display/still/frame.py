@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.arrays import Bools, Floats, Ints, positions_in
-from ...base.number_text import METRES_A_FOOT, METRES_A_MILE
+from ...base.number_text import METRES_PER_FOOT, METRES_PER_MILE
 from ...network.geometry import Lines
 from ..charts.description import round_step
 from ..drawing import INK, WHITE, Item, Label, Shape
@@ -70,7 +70,7 @@ class Frame:
         metres_a_pixel = _METRES_A_DEGREE / -self.scale[1]
         least = metres_a_pixel * (self.high - self.low)[0] / 12
         small, large = (
-            ((METRES_A_FOOT, "ft"), (METRES_A_MILE, "mi"))
+            ((METRES_PER_FOOT, "ft"), (METRES_PER_MILE, "mi"))
             if units == "us"
             else ((1, "m"), (1000, "km"))
         )
