@@ -10,7 +10,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
 
 from ...base.compat import zip_equal
 from ...errors import InputError, counted
@@ -18,12 +17,12 @@ from ..cells.column_names import is_common_name, plain_name
 from ..cells.header_units import split_unit
 from ..cells.numbers import parse_number
 from ..cells.timestamps import parse_stamps
-from .blocks import LONGEST_ROW_BYTES
 from .table import distinct_names
 
 SEPARATORS = ",;\t|"
 MOST_COLUMNS = 100_000
 _SAMPLE_ROWS = 100
+_QUOTES, _NOT_A_SPACE = re.compile('"+'), re.compile("[^ ]")
 #: Vissim starts its header so, and repeats it above in comments.
 _VISSIM = re.compile(r"^\$[A-Z]+:")
 
@@ -40,17 +39,62 @@ class Dialect:
     spaced: bool
 
 
-def parse_rows(text: str, separator: str) -> Iterator[tuple[list[str], int]]:
-    """Yield each row's fields and the number of its last line."""
-    reader = csv_reader(io.StringIO(text.replace("\0", "\ufffd"), newline=""), separator)
-    for row in reader:
-        yield row, reader.line_num
+def split_lines(data: bytes) -> list[str]:
+    """Split UTF-8 text into lines. NUL is replaced, because Python 3.9's ``csv`` refuses it."""
+    return io.StringIO(data.decode().replace("\0", "\ufffd"), newline="").readlines()
 
 
-def csv_reader(lines: Iterable[str], separator: str, *, strict: bool = False) -> Any:
-    """Return a ``csv.reader`` in the dialect that both scanners follow."""
-    csv.field_size_limit(max(csv.field_size_limit(), 16 * LONGEST_ROW_BYTES))
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+def read_rows(
+    lines: Sequence[str], separator: str, start: int = 0, *, strict: bool = False
+) -> Iterator[tuple[list[str], int]]:
+    """Yield the fields of each row from ``lines[start]`` on, and the number of its last line."""
+    end = start
+    while end < len(lines):
+        start, rest = end, map(lines.__getitem__, range(end, len(lines)))
+        reader = csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=strict)
+        try:
+            for fields in reader:
+                yield fields, (end := start + reader.line_num)
+        except csv.Error:
+            # A field may exceed csv.field_size_limit, which is global and so must not be raised.
+            fields, end = split_row(lines, separator, end, strict=strict)
+            yield fields, end
+
+
+def split_row(
+    lines: Sequence[str], separator: str, start: int, *, strict: bool = False
+) -> tuple[list[str], int]:
+    """Split one row as ``csv.reader`` does in ``read_rows``, with no limit on a field's length."""
+    line, end, position = lines[start], start + 1, 0
+    if not line.strip("\r\n"):
+        return [], end
+    end_of_field = re.compile(f"[{re.escape(separator)}\r\n]")
+    fields: list[str] = []
+    while True:
+        position = _find(_NOT_A_SPACE, line, position)
+        quoted = []
+        if line.startswith('"', position):
+            position += 1
+            while (closing := _closing_quote(line, position)) is None and end < len(lines):
+                quoted.append(line[position:])
+                line, end, position = lines[end], end + 1, 0
+            quoted.append(line[position:closing])
+            position = len(line) if closing is None else closing + 1
+            if strict and (closing is None or _find(end_of_field, line, position) > position):
+                raise csv.Error("A quoted field does not end with a quote.")
+        stop = _find(end_of_field, line, position)
+        fields.append("".join(quoted).replace('""', '"') + line[position:stop])
+        if not line.startswith(separator, stop):
+            return fields, end
+        position = stop + 1
+
+
+def _find(pattern: re.Pattern[str], line: str, start: int) -> int:
+    return match.start() if (match := pattern.search(line, start)) else len(line)
+
+
+def _closing_quote(line: str, start: int) -> int | None:
+    return next((run.end() - 1 for run in _QUOTES.finditer(line, start) if len(run[0]) % 2), None)
 
 
 def find_dialect(start: bytes, name: str, expected: Iterable[str] = ()) -> Dialect:
@@ -64,11 +108,11 @@ def find_dialect(start: bytes, name: str, expected: Iterable[str] = ()) -> Diale
     head = start[:4096]
     if sum(byte < 9 or 13 < byte < 26 for byte in head) > len(head) / 100:
         raise InputError(f"{name} is a binary file that is not supported; save it as CSV.")
-    text = start.decode()
+    lines = split_lines(start)
     names = {plain_name(name) for name in expected}
     guesses = []
     for separator in SEPARATORS:
-        rows = list(islice(parse_rows(text, separator), _SAMPLE_ROWS))
+        rows = list(islice(read_rows(lines, separator), _SAMPLE_ROWS))
         position, score = find_header([fields for fields, _ in rows], names)
         header, last_line = rows[position]
         if lacks_header([fields for fields, _ in rows[position:]], names):
@@ -81,7 +125,8 @@ def find_dialect(start: bytes, name: str, expected: Iterable[str] = ()) -> Diale
     _, separator, header, header_lines, body = max(guesses, key=lambda guess: guess[0])
     check_header(header, name)
     _check_widths(header, [fields for fields, _ in body], name)
-    return Dialect(separator, distinct_names(header), header_lines, f'{separator} "' in text)
+    spaced = f'{separator} "'.encode() in start
+    return Dialect(separator, distinct_names(header), header_lines, spaced)
 
 
 def find_header(rows: Sequence[Sequence[str]], expected: set[str]) -> tuple[int, tuple[float, ...]]:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import csv
-import io
 from collections.abc import Mapping
 from operator import itemgetter
 
 from ..cells.kinds import CellKind, Cells, Text
-from .dialect import Dialect, csv_reader
+from .dialect import Dialect, read_rows, split_lines
 
 
 def scan_block(
@@ -18,22 +17,22 @@ def scan_block(
     width = len(dialect.columns)
     # A last position makes the getter return a tuple even for one column.
     pick = itemgetter(*(dialect.columns.index(column) for column in kinds), 0)
-    lines = io.StringIO(data.decode().replace("\0", "\ufffd"), newline="").readlines()
+    lines = split_lines(data)
     flat: list[str] = []
     malformed: list[int] = []
     done = 0
     while done < len(lines):
-        first = done
-        reader = csv_reader(map(lines.__getitem__, range(first, len(lines))), dialect.separator)
-        for row in reader:
-            start, done = done, first + reader.line_num
+        for row, end in read_rows(lines, dialect.separator, done):
+            start, done = done, end
             if done > start + 1 and _has_stray_quote(lines[start:done], dialect):
                 # Give up this line alone, and read again the rows that its quote swallowed.
                 done = start + 1
                 malformed.append(done)
                 break
-            if len(row) == width or _fits_but_for_a_last_separator(row, dialect):
-                flat += pick(row if len(row) >= width else [*row, ""])
+            if len(row) == width:
+                flat += pick(row)
+            elif _fits_but_for_a_last_separator(row, dialect):
+                flat += pick([*row, ""])
             elif any(cell.strip() for cell in row):
                 malformed.extend(range(start + 1, done + 1))
     step = len(kinds) + 1
@@ -47,7 +46,7 @@ def _has_stray_quote(lines: list[str], dialect: Dialect) -> bool:
     if all(line.count(dialect.separator) == separators for line in lines):
         return True
     try:
-        return len(next(csv_reader(lines, dialect.separator, strict=True))) != separators + 1
+        return len(next(read_rows(lines, dialect.separator, strict=True))[0]) != separators + 1
     except csv.Error:
         return True
 
