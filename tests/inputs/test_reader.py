@@ -131,6 +131,12 @@ def test_filters(tmp_path, scanner, where, kept):
         assert row(ptt_gis.analyze(source, where=where), "a")["n"] == kept
 
 
+def test_the_report_names_the_filter_that_left_rows_out():
+    table = pd.DataFrame({"link": "a", "tt": 5, "vehicleCount": [0, 2, 3]})
+    report = ptt_gis.analyze(table, where="vehicleCount > 0").report
+    assert report.dropped == {"left out by your filter (vehicleCount > 0)": 1}
+
+
 @pytest.mark.parametrize(
     "where",
     ["__import__('os').getcwd()", "a > 1 or b < 2", "a >", "a > b", "a in (1", "1 < a < 3"],

@@ -43,6 +43,11 @@ class Filter:
     numeric: bool
 
     @property
+    def drop_reason(self) -> str:
+        """The reason under which the report counts the rows that fail this filter."""
+        return f"left out by your filter ({self.text})"
+
+    @property
     def kind(self) -> CellKind:
         """How the column must be read."""
         return "number" if self.numeric else "text"

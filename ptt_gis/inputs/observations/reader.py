@@ -143,7 +143,7 @@ class Reader:
         for name in roles.summaries:
             drop("totals row", batch.text(name).convert(_is_summary, bool))
         for test, column in parsers.filters:
-            drop(f"not {test.text}", ~test.passes(batch.cells[column.name], column))
+            drop(test.drop_reason, ~test.passes(batch.cells[column.name], column))
         clock = None
         if parsers.clock:
             written = parsers.clock.cells(batch)
