@@ -76,7 +76,7 @@ def test_the_local_clock_is_found(columns):
 def test_with_a_zone_utc_is_converted_and_none_means_no_timestamps():
     both = TABLE.assign(timestamp=UTC, local_time=WHEN)
     assert_same_figures(ptt_gis.analyze(both, timezone="America/Lima"), EXPECTED)
-    assert "passed over: 'timestamp'" in str(ptt_gis.analyze(both).report)
+    assert "'timestamp' was not chosen" in str(ptt_gis.analyze(both).report)
     assert ptt_gis.analyze(both, timestamp_column="none").periods == ["all"]
 
 

@@ -149,7 +149,7 @@ class Clock:
             )
         if counted:
             what = {1: "seconds", 60: "minutes"}.get(counted[0], f"{counted[0] // 60}-minute slots")
-            self._report.assume(f"{column!r} counts {what}, and {counted[1]} is midnight.")
+            self._report.assume(f"Column {column!r} counts {what}, and {counted[1]} is midnight.")
         return counted
 
     def _stamps(self, text: Stamps | Text) -> tuple[Stamps, Array | slice]:
@@ -203,7 +203,7 @@ class Clock:
                 )
             if some_bare and self._source_zone is None:
                 self._report.assume(
-                    f"Timestamps that name no zone are already in {self._zone}; "
+                    f"Timestamps without a zone are read as {self._zone} time; "
                     "if not, give <<source_timezone>>."
                 )
         elif (offsets == 0).any() or (some_bare and self._source_zone is timezone.utc):
@@ -214,7 +214,7 @@ class Clock:
                 "if they are local times with a wrong mark, all is well."
             )
         else:
-            self._report.assume("Timestamps are local time, as written.")
+            self._report.assume("Timestamps are read as local time.")
 
 
 def _joined(parts: Sequence[Text], mark: str) -> Text:

@@ -55,8 +55,10 @@ def one_of(preview: Preview, found: Sequence[str], option: str) -> str:
 
 
 def passed_over(others: Sequence[str]) -> str:
-    """Return the end of a sentence that names a column."""
-    return f"; passed over: {some_of(dict.fromkeys(others))}." if others else "."
+    """Return the end of an "Assumed" sentence, which names the columns that were not chosen."""
+    names = dict.fromkeys(others)
+    verb = "was" if len(names) == 1 else "were"
+    return f"; {some_of(names)} {verb} not chosen." if names else "."
 
 
 class Questions:

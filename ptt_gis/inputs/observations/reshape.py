@@ -53,9 +53,9 @@ def with_link_columns(
     named = [t.name for t, layout in zip_equal(tables, layouts) if layout == "file-per-link"]
     ids = dict(zip_equal(named, ids_in_file_names(named, known_ids)))
     if ids:
-        report.assume(f"Link ids are in the file names: {named[0]} is link {ids[named[0]]!r}.")
+        report.assume(f"Link ids are in the file names, so {named[0]} is link {ids[named[0]]!r}.")
     if "wide" in layouts:
-        report.assume("The table is wide: each column is a link, and its header is the id.")
+        report.assume("Each column of the table is a link, and its header is the link id.")
     return [
         WideTable(table, settings)
         if layout == "wide"
@@ -242,10 +242,7 @@ def with_times_down(table: Table, settings: Settings, report: Report) -> Table:
         or candidates("travel_time_column", table.columns)
     ):
         return table
-    report.assume(
-        f"Each column from {times[0]!r} to {times[-1]!r} is a time, and each of its cells a "
-        f"reading."
-    )
+    report.assume(f"Each column from {times[0]!r} to {times[-1]!r} holds the readings of one time.")
     return TimesAcrossTable(table, times, settings)
 
 

@@ -90,8 +90,8 @@ def find_roles(
             raise which_column(preview, "the time of entering", "timestamp_column", [])
         roles.time_form = time_form(preview, roles.timestamp)
         if roles.time_form != "stamps":
-            what = "seconds from midnight" if roles.time_form == "seconds" else "times of day"
-            report.assume(f"{roles.timestamp[0]!r} holds {what}, without dates.")
+            what = "seconds since midnight" if roles.time_form == "seconds" else "times of day"
+            report.assume(f"Column {roles.timestamp[0]!r} holds {what}, without dates.")
 
     def find_length() -> None:
         if not lengths_known and (roles.is_speed or settings.length_column):

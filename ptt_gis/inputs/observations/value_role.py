@@ -26,7 +26,7 @@ def exit_column(preview: Preview, settings: Settings, report: Report) -> str | N
     if not (found := candidates(role, columns)):
         return None
     column = one_of(preview, found, role)
-    report.assume(f"Travel times run from the timestamp to {column!r}.")
+    report.assume(f"Each travel time runs from the timestamp to the exit time in {column!r}.")
     return column
 
 
@@ -57,9 +57,7 @@ def value_column(
     if settings.unit not in TIME_UNITS and (speeds := speeds or worded("speed_column")):
         column = one_of(preview, speeds, "speed_column")
         passed = passed_over(times + worded("static_time"))
-        report.assume(
-            f"Travel times come from the speeds in {column!r} and the links' lengths{passed}"
-        )
+        report.assume(f"Travel times come from lengths and the speeds in {column!r}{passed}")
         return column, True
     likely = [
         c
@@ -104,7 +102,7 @@ def length_column(preview: Preview, settings: Settings, report: Report) -> tuple
         )
     elif found := _length_columns(preview):
         column = one_of(preview, found, "length_column")
-        report.assume(f"Lengths are in {column!r} of the observations.")
+        report.assume(f"Lengths are in the observations' column {column!r}.")
     else:
         raise InputError(
             f"{preview.name} holds speeds, which need lengths to become travel times; give a "

@@ -71,10 +71,11 @@ def _explain(
             "and minutes, give <<unit=h>>."
         )
     elif values and all(re.search(r":|[a-df-z]", value, re.IGNORECASE) for value in values):
-        report.assume(f"Values such as {values[0]!r} in {column!r} show their own unit.")
+        report.assume(f"The values in {column!r} state their own unit, as in {values[0]!r}.")
     elif bracket and not unit:
         report.warn(
-            f"{column!r} is read in seconds; if {bracket[1]!r} says otherwise, give <<unit>>."
+            f"Column {column!r} is read in seconds; "
+            f"if {bracket[1]!r} says otherwise, give <<unit>>."
         )
     elif not settings.unit:
         report.assume(f"The unit of {column!r} is {unit or 's'}.")

@@ -87,9 +87,7 @@ def for_observations(settings: Settings, columns: Sequence[str], report: Report)
     speeds = [settings.speed_column] if settings.speed_column else []
     speeds = speeds or ([] if has_times else candidates("speed_column", columns))
     if speeds and vendor.speed_unit and not settings.unit and not split_unit(speeds[0])[1]:
-        report.assume(
-            f"Speeds are in {vendor.speed_unit}, as is usual there; if not, give <<unit>>."
-        )
+        report.assume(f"{vendor.name} speeds are in {vendor.speed_unit}; if not, give <<unit>>.")
         return replace(settings, unit=vendor.speed_unit)
     return settings
 
@@ -116,8 +114,9 @@ def filled(
         if names and not getattr(settings, option) and option not in skipped:
             options[option] = ",".join(filter(None, names))
     if options:
-        shown = ", ".join(f"{key.replace('_', ' ')} {value!r}" for key, value in options.items())
-        report.assume(f"The layout of the {what} is {vendor.name}'s: {shown}.")
+        report.assume(f"The layout of the {what} is that of {vendor.name}.")
+    for option, column in options.items():
+        report.assume(f"The {option.replace('_', ' ')} is {column!r}.")
     if vendor.name in _US_VENDORS and not settings.units:
         options["units"] = "us"
     return replace(settings, **options)  # type: ignore[arg-type]

@@ -114,7 +114,7 @@ def sort_tables(tables: Iterable[Table], report: Report) -> SortedTables:
     readings = [table for table in opened.tables if candidates("timestamp_column", table.columns)]
     if opened.identifications and readings and len(readings) < len(opened.tables):
         others = (table.name for table in opened.tables if table not in readings)
-        report.assume(f"These files hold no readings, and are left out: {some_of(others)}.")
+        report.assume(f"Files without readings are left out: {some_of(others)}.")
         opened.tables = readings
     return opened
 

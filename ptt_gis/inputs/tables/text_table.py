@@ -55,7 +55,7 @@ class TextTable:
         self.columns = self._dialect.columns
         self.expects_decimal_comma = self._dialect.separator == ";"
         if not self._dialect.header_lines:
-            report.assume("There is no header, so columns go by their numbers.")
+            report.assume("The table has no header, so its columns are numbered from 1.")
         elif self._dialect.header_lines > 1:
             report.assume(f"The header is on line {self._dialect.header_lines}.")
 
@@ -110,7 +110,7 @@ class TextTable:
         for block in blocks.read_blocks(self.member, self._encoding, self._block_bytes, part):
             if block.guessed_encoding:
                 self._report.assume(
-                    f"Text that is not UTF-8 is {blocks.FALLBACK_ENCODING}; "
+                    f"Text that is not UTF-8 is read as {blocks.FALLBACK_ENCODING}; "
                     "if letters look wrong, give <<encoding>>."
                 )
             if header_lines:
