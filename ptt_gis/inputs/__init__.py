@@ -1,1 +1,1 @@
-"""From files to clean observations, in three steps: tables, cells and observations."""
+"""Read files into clean observations: open the tables, parse the cells, and check the rows."""

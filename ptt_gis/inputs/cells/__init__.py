@@ -1,1 +1,1 @@
-"""From the text of cells and headers to numbers, clock times, ids and units."""
+"""Parse the text of cells and headers into numbers, times, ids and units."""

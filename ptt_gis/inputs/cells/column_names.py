@@ -23,7 +23,7 @@ def is_common_name(column: str) -> bool:
 
 
 def lookup(name: str, columns: Sequence[str]) -> str | None:
-    """Return the column with this name, letter case and punctuation aside, if there is just one."""
+    """Return the only column with this name, ignoring letter case, punctuation and any unit."""
     if name in columns:
         return name
     alike = [column for column in columns if plain_name(column) == plain_name(name)]
@@ -34,7 +34,7 @@ def lookup(name: str, columns: Sequence[str]) -> str | None:
 
 
 def named_column(name: str, option: str, columns: Sequence[str], where: str) -> str:
-    """Return the column that an option names, or numbers from 1."""
+    """Return the column that an option gives by name, or by number (the first column is 1)."""
     found = lookup(name, columns)
     if found is None and name.isdecimal() and 0 < int(name) <= len(columns):
         found = columns[int(name) - 1]
@@ -68,14 +68,14 @@ def by_words(role: str, columns: Sequence[str]) -> list[str]:
     >>> by_words("travel_time_column", ["run_time_in_min", "min_run_time", "static_duration"])
     ['run_time_in_min']
     """
-    # A last "min" is a unit, and any other is the least.
+    # "min" at the end of a header means minutes. Anywhere else it means minimum.
     words = {c: set(words_of(c)[: -1 if split_unit(c)[1] == "min" else None]) for c in columns}
-    for needs, bars in WORD_RULES[role]:
+    for needs, excludes in WORD_RULES[role]:
         found = [
             column
             for column, own in words.items()
             if all(own.intersection(need.split()) for need in needs)
-            and own.isdisjoint(bars.split())
+            and own.isdisjoint(excludes.split())
         ]
         if found:
             return found
@@ -88,7 +88,7 @@ def direction_columns(columns: Sequence[str]) -> list[str]:
 
 
 def road_name_column(columns: Sequence[str]) -> str | None:
-    """Return the column of a network that has a usual name for it, or that labels its first id.
+    """Return the column of road names: one with a common name, or ``x_name`` beside ``x_id``.
 
     >>> road_name_column(["cha_id", "county_name", "cha_lib"])
     'cha_lib'
@@ -102,7 +102,7 @@ def road_name_column(columns: Sequence[str]) -> str | None:
 
 
 def end_pairs(columns: Sequence[str]) -> list[list[str]]:
-    """Return the pairs of columns whose headers name the two ends of something.
+    """Return the pairs of columns that name a start and an end, such as origin and destination.
 
     >>> end_pairs(["to_gate", "from_gate", "time"])
     [['from_gate', 'to_gate']]

@@ -1,4 +1,4 @@
-"""What headers and cells mean, as data. Vendors' whole layouts are in ``observations/vendors``."""
+"""Words that identify columns and directions. Vendors' layouts are in ``observations/vendors``."""
 
 from __future__ import annotations
 
@@ -42,10 +42,10 @@ COMMON_NAMES = {
 
 
 class Words(NamedTuple):
-    """A header fits if it has a word of each of ``needs``, and none of ``bars``."""
+    """A header fits if it has a word from each string in ``needs``, and none from ``excludes``."""
 
     needs: tuple[str, ...]
-    bars: str = ""
+    excludes: str = ""
 
 
 ID_WORDS = "id ids code no nr num number key ref name uuid"
@@ -54,13 +54,13 @@ _MEASURES = (
     "length distance dist speed time duration count type class status lat lon lng index order "
     "sequence points geometry from to start end direction width volume flow lanes delay"
 )
-#: Words of a duration or speed that is not what drivers met.
+#: Words that mark a reference time or speed, such as free flow, instead of a measured one.
 STATIC = (
     "static free freeflow ff base baseline no without notraffic typical historic historical hist "
     "normal reference ref ideal scheduled planned expected limit optimistic pessimistic "
     "sched schedule timetable profile"
 )
-_NOT_THE_VALUE = STATIC + (
+_NOT_MEASURED = STATIC + (
     " delay dwell wait waiting stopped loss min minimum max maximum std stddev sd text index ratio "
     "incidents overlap buffer start end stamp date zone pct count relative id code unit units"
 )
@@ -69,13 +69,14 @@ _DURATION = (
     "reisetid restid reistijd duree durée duracion duración parcours percorrenza viaje jt "
     "行程时间 旅行时间 旅行時間 所要時間"
 )
-_MOVING = "travel run running journey trip drive driving transit elapsed measured traffic commute"
+_TRAVEL_WORDS = (
+    "travel run running journey trip drive driving transit elapsed measured traffic commute"
+)
 _LIVE = "traffic current live actual observed measured"
-_SOMETIME = "time timestamp datetime date stamp epoch begin timeint simsec at when"
+_TIME_WORDS = "time timestamp datetime date stamp epoch begin timeint simsec at when"
 _PERSONAL = (
     "plate numberplate licence license registration vrm vrn lpn mac macaddress imei vin "
-    "kennzeichen "
-    "kenteken nummerplade matricula patente 车牌 车牌号"
+    "kennzeichen kenteken nummerplade matricula patente 车牌 车牌号"
 )
 _VEHICLE = "vehicle vehicleid veh vid car bus taxi cab truck deviceid"
 _SITE = (
@@ -87,33 +88,31 @@ _NOT_AN_ID = (
     "model colour color state country confidence relationship point seg occupancy congestion"
 )
 
-#: Where no whole name fits, the words of a header may. An earlier rule beats a later.
+#: Rules for single words of a header, used if no common name fits. An earlier rule beats a later.
 WORD_RULES = {
     "link_column": (
         Words(("link segment seg edge tmc linkid segmentid",), _MEASURES),
         Words((f"{_PLACES} routeid", f"{ID_WORDS} routeid"), _MEASURES),
         Words(("route corridor section stretch strecke abschnitt tramo tronçon",), _MEASURES),
     ),
-    # These beat even a whole name, which a routing service gives to its time without traffic.
+    # These beat even a common name: routing services call the time without traffic "duration".
     "time_in_traffic": (
-        Words((_DURATION, _LIVE), _NOT_THE_VALUE),
-        Words(("time", _MOVING, "traffic current live actual"), _NOT_THE_VALUE),
+        Words((_DURATION, _LIVE), _NOT_MEASURED),
+        Words(("time", _TRAVEL_WORDS, "traffic current live actual"), _NOT_MEASURED),
     ),
     "travel_time_column": (
-        Words((_DURATION,), _NOT_THE_VALUE),
-        Words(("time", _MOVING), _NOT_THE_VALUE),
+        Words((_DURATION,), _NOT_MEASURED),
+        Words(("time", _TRAVEL_WORDS), _NOT_MEASURED),
     ),
     "static_time": (Words((f"{_DURATION} time", STATIC)),),
-    "speed_column": (
-        Words(("speed geschwindigkeit hastighed vitesse velocidad",), _NOT_THE_VALUE),
-    ),
+    "speed_column": (Words(("speed geschwindigkeit hastighed vitesse velocidad",), _NOT_MEASURED),),
     "length_column": (Words(("length distance dist disttrav",), "text queue vehicle"),),
-    "timestamp_column": (Words((f"{_SOMETIME} day",), f"{_DURATION} {_MOVING} zone"),),
-    # Beside a date, such a column is the clock.
+    "timestamp_column": (Words((f"{_TIME_WORDS} day",), f"{_DURATION} {_TRAVEL_WORDS} zone"),),
+    # In a table with a date column, such a column holds the time of day.
     "time_of_day": (
         Words(
             ("uhrzeit hora heure ora tijd klokken depart departure start begin epoch slot period",),
-            f"{_DURATION} {_MOVING} end delay",
+            f"{_DURATION} {_TRAVEL_WORDS} end delay",
         ),
     ),
     "direction": (
@@ -134,7 +133,7 @@ WORD_RULES = {
     "trip": (
         Words(("trip tripid track trace trajectory traj journey ride",), f"{_NOT_AN_ID} route"),
     ),
-    # The values of these are never shown.
+    # Personal data. The values of these columns are never shown.
     "personal": (Words((f"{_PERSONAL} {_VEHICLE} device tag driver hash",), _MEASURES),),
     "later_time": (Words(("end exit arrival to until updated modified inserted loaded",)),),
     "local_time": (Words(("local lokal locale",)),),
@@ -152,14 +151,14 @@ END_WORDS = (
     ("u", "v"),
 )
 COORDINATE_WORDS = "lat latitude lon lng long longitude x y"
-#: The columns that a layer of points is given, in WGS 84.
+#: The names of the coordinate columns (WGS 84) that are added to a layer of points.
 POINT_COLUMNS = ("point longitude", "point latitude")
 #: Columns in which a GIS numbers its rows.
 ROW_NUMBERS = ("objectid", "fid", "ogcfid", "oid", "gid", "index", "column1", "unnamed0")
-#: What a simulation writes on rows that sum up its runs.
+#: The words that mark the rows in which a simulation summarises its runs.
 SUMMARY_WORDS = ("avg", "average", "mean", "stddev", "stdev", "min", "max", "total", "sum")
 
-#: Directions by their bearing, each with its standard name first.
+#: Names of directions by bearing, in degrees from north. The standard name comes first.
 COMPASS = {
     0: "northbound n nb north northward",
     45: "northeastbound ne neb northeast",
@@ -173,5 +172,5 @@ COMPASS = {
 #: Directions with and against the order in which a line is drawn.
 ALONG = "f ft ab forward forwards fwd with + pos positive"
 AGAINST = "t tf ba b r backward backwards bwd back reverse rev against - neg negative"
-#: Values of a one-way column that allow only one of those.
+#: Values of a one-way column that allow travel only along the line, or only against it.
 ONLY_ALONG, ONLY_AGAINST = "yes y true 1 f ft", "-1 t tf reverse"

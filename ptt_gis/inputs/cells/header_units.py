@@ -41,7 +41,7 @@ def split_unit(header: str) -> tuple[str, str | None]:
             return pattern.sub("", text).replace(" ", ""), unit
     if clock := re.search(r" (h?h mm ss|mm ss|h?h mm)$", text):
         return text[: clock.start()].replace(" ", ""), clock[1].replace(" ", ":").replace("hh", "h")
-    # A unit may also stand before a word such as "avg", but "min" in front means the least.
+    # A unit may stand before a word such as "avg". A "min" at the start means minimum.
     text = re.sub(r"(?<=\w) (\w+) (avg|mean|median|average)$", _unit_last, text)
     *words, last = text.split() or [""]
     found = "ms" if last in _MILLISECONDS else UNIT_NAMES.get(last)
@@ -57,7 +57,7 @@ def _unit_last(match: re.Match[str]) -> str:
 def unit_of(
     column: str, given: str | None, units: Mapping[str, float], report: Report
 ) -> str | None:
-    """Return a column's unit: the given one, else the header's if it is among ``units``."""
+    """Return the unit that the user gave, or else the header's unit if it is in ``units``."""
     named = split_unit(column)[1]
     named = named if named in units else None
     if given and named and given != named:

@@ -13,12 +13,12 @@ import numpy as np
 from ...base.arrays import Ints
 from ...errors import InputError
 
-#: Stands between the parts of an id that spans columns.
+#: Joins the parts of an id that comes from several columns.
 SEPARATOR = "|"
-#: The end of the id of a link that runs against the drawing of its line.
+#: The suffix of a link's id, if the link runs against the direction in which its line is drawn.
 BACK = "|back"
 DIRECTION_MARK = "\0"
-#: What a report writes in place of an id on its last row.
+#: The words that a row of totals has in its id column.
 TOTALS = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 _ROUNDED = re.compile(r"\d[.,]\d+[eE]\+(0[7-9]|[1-9]\d)")
 _WHOLE_FLOAT = re.compile(r"(-?\d+)\.0+")
@@ -34,12 +34,14 @@ def id_text(value: object) -> str:
     if isinstance(value, str):
         text = value.strip().replace("\u00a0", " ")
         whole = _WHOLE_FLOAT.fullmatch(text)
-        return whole[1] if whole else "" if text.lower() == "null" else text
+        if text.lower() == "null":
+            return ""
+        return whole[1] if whole else text
     return id_text(cell_text(value, is_id=True))
 
 
 def cell_text(value: object, *, is_id: bool = False) -> str:
-    """Write a typed cell as text, with nothing lost."""
+    """Write a cell of any type as text, without rounding."""
     if isinstance(value, (list, tuple, dict, np.ndarray)):
         plain = value.tolist() if isinstance(value, np.ndarray) else value
         return json.dumps(plain, default=str, ensure_ascii=False)
@@ -62,7 +64,7 @@ def check_digits(link_id: str) -> None:
 
 
 def lost_digits(text: str) -> str:
-    """Explain why an id that went through a float cannot be used."""
+    """Return the message for an id that lost digits when it was stored as a float."""
     return (
         f"The link id {text} is stored as a floating-point number that has lost its last digits; "
         "export the ids again as text or as 64-bit integers."
@@ -76,7 +78,7 @@ def join_ids(first: str, second: str) -> str:
 
 
 def with_direction(link_id: str, direction: str) -> str:
-    """Mark an id with a direction, until it is known whether any link has two."""
+    """Append a direction to an id. It stays there only if some link has two directions."""
     link_id, direction = id_text(link_id), id_text(direction)
     is_link = link_id and not TOTALS.fullmatch(link_id)
     return f"{link_id}{DIRECTION_MARK}{direction}" if is_link and direction else link_id
@@ -99,8 +101,8 @@ def natural_key(link_id: str) -> tuple[str, str]:
 def match_ids(wanted: Sequence[str], known: Sequence[str]) -> Ints:
     """Return the position in ``known`` of each wanted id, or -1.
 
-    An id matches its own spelling. Failing that it matches one that differs in leading zeros only,
-    provided that neither side holds a second such id.
+    An exact match comes first. Otherwise an id matches one that differs only in leading zeros,
+    provided that neither list has a second id with that number.
 
     >>> match_ids(["7", "042", "42"], ["42", "0007"]).tolist()
     [1, -1, 0]

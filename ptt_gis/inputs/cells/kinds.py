@@ -26,7 +26,7 @@ class Text:
         return cls(codes, list(code_of))
 
     def convert(self, function: Callable[[str], object], dtype: type) -> Array:
-        """Apply a function once to each distinct value, and return one answer a cell."""
+        """Apply a function once to each distinct value, and return its result for every cell."""
         answers: Array = np.array([function(label) for label in self.labels], dtype=dtype)
         return answers[self.codes]
 
@@ -41,7 +41,7 @@ class Text:
 
 @dataclass(frozen=True)
 class Stamps:
-    """Dates and times as written: seconds since 1970-01-01 on that clock, NaN if unreadable."""
+    """Timestamps in seconds since 1970-01-01, with no change of zone; NaN if unreadable."""
 
     clock: Floats
     #: Seconds east of UTC; NaN where a stamp names no zone.

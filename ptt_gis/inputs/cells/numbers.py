@@ -16,7 +16,7 @@ EMPTY_WORDS = frozenset(
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([, '’\u00a0\u202f\u2009]\d{3})+(\.\d*)?", re.ASCII)
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _SWAP_MARKS = str.maketrans(".,", ",.")
 _AS_ASCII = str.maketrans("−０１２３４５６７８９．", "-0123456789.")
 _IN_WORDS = re.compile(
@@ -47,7 +47,7 @@ def parse_number(text: str, comma: bool = False) -> float:
 def parse_duration(text: str, seconds_per_unit: float, comma: bool = False) -> float:
     """Read a travel time in seconds. Only a bare number is in the column's unit.
 
-    Two parts with a colon are minutes and seconds, unless that unit is hours.
+    A value such as 10:56 is minutes and seconds, or hours and minutes if the unit is hours.
 
     >>> [parse_duration(text, 60) for text in ("1.5", "656s", "10:56", "0:10:56")]
     [90.0, 656.0, 656.0, 656.0]
@@ -73,13 +73,13 @@ def uses_decimal_comma(
     batches: Iterable[Iterable[str]], expected: bool, where: str, column: str
 ) -> bool:
     """Decide a column's decimal mark from the first values that can be read in one way only."""
-    open_question = ""
+    ambiguous = ""
     for labels in batches:
         examples = {}
         for label in labels:
             text = label.strip().rstrip("abcdefghijklmnopqrstuvwxyz ")
-            if _EITHER_WAY.fullmatch(text):
-                open_question = text if expected or "," in text else open_question
+            if _AMBIGUOUS.fullmatch(text):
+                ambiguous = text if expected or "," in text else ambiguous
             elif "," in text or "." in text:
                 point, comma = (math.isfinite(parse_number(text, mark)) for mark in (False, True))
                 if point != comma:
@@ -88,19 +88,18 @@ def uses_decimal_comma(
             raise InputError(mixed_marks(where, column, examples[False], examples[True]))
         if examples:
             return True in examples
-    if open_question:
+    if ambiguous:
         raise InputError(
-            f"{where}, column {column!r}: the mark in {open_question!r} could set off decimals or "
+            f"{where}, column {column!r}: the mark in {ambiguous!r} could separate decimals or "
             "thousands; give <<decimal=point>> or <<decimal=comma>>."
         )
     return False
 
 
 def mixed_marks(where: str, column: str, *examples: str) -> str:
-    """Explain a column that has both decimal marks."""
+    """Return the message for a column that has both decimal points and decimal commas."""
     return (
         f"{where}, column {column!r} mixes decimal points and decimal commas "
-        f"({', '.join(map(repr, examples))}); make them alike, "
-        "or give <<decimal>> to read one kind "
-        "and drop the other."
+        f"({', '.join(map(repr, examples))}); use one kind only, "
+        "or give <<decimal>> to read one kind and drop the rows with the other."
     )

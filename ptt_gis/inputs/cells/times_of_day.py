@@ -27,11 +27,12 @@ def interval_start(label: str) -> str:
 
 
 def with_colons(time: str, digits: int) -> str:
-    """Write 7, 700 or 70000 as a time, in a column whose longest has the given even digits."""
+    """Write 7, 700 or 70000 as a time of day, after padding it with zeros to ``digits`` digits."""
     if not time.isdecimal():
         return time
     time = time.zfill(digits)
-    return ":".join(time[i : i + 2] for i in range(0, len(time), 2)) + ":00" * (len(time) < 3)
+    pairs = [time[i : i + 2] for i in range(0, len(time), 2)]
+    return ":".join(pairs) if len(time) > 2 else f"{time}:00"
 
 
 def clock_seconds(times: Sequence[str]) -> Floats:
@@ -39,29 +40,29 @@ def clock_seconds(times: Sequence[str]) -> Floats:
     return parse_stamps([f"1970-01-01 {time}" if time else "" for time in times], None).clock
 
 
-def counted_seconds(times: Sequence[str]) -> Floats:
+def simulation_seconds(times: Sequence[str]) -> Floats:
     """Read a simulation's seconds; NaN if unreadable."""
     seconds = np.array([parse_number(time, "," in time) for time in times], dtype=float)
     return np.where((seconds >= 0) & (seconds < 1e8), seconds, np.nan)
 
 
-def is_half_of_day(labels: Sequence[str]) -> bool:
+def is_am_pm(labels: Sequence[str]) -> bool:
     """Tell whether a column says only AM or PM."""
     return bool(labels) and all(re.fullmatch(r"(?i)\s*[ap]\.? ?m\.?\s*", x) for x in labels)
 
 
-def counted_step(numbers: Sequence[int], header: str) -> tuple[int, int] | None:
-    """Return the seconds that whole numbers count from midnight, and the number of midnight.
+def slot_numbering(numbers: Sequence[int], header: str) -> tuple[int, int] | None:
+    """For times that count slots of a day, return a slot's seconds and the number at midnight.
 
-    ``None`` stands for the digits of a clock, and a step of 0 for numbers that do not tell.
+    ``None`` means clock times such as 715 for 07:15. A slot of 0 seconds means that it is unclear.
 
-    >>> [counted_step(numbers, "time") for numbers in ([0, 715], [0, 95], [1, 168, 288], [8, 61])]
+    >>> [slot_numbering(numbers, "time") for numbers in ([0, 715], [0, 95], [1, 168, 288], [8, 61])]
     [None, (900, 0), (300, 1), (0, 0)]
     """
     unit, top = split_unit(header)[1], max(numbers)
     if unit in ("s", "min"):
         return (1 if unit == "s" else 60), 0
-    # Timetables run on after midnight, up to about 30:00.
+    # Timetables continue after midnight, up to about 30:00.
     hours = top // 100 ** ((len(str(top)) - 1) // 2)
     if top <= 30 or (hours <= 30 and all(n % 100 < 60 and n % 10000 < 6000 for n in numbers)):
         return None

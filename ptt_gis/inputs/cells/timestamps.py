@@ -17,7 +17,7 @@ from ...errors import InputError
 from .kinds import Stamps
 
 DAY = 86400
-#: The years 1900 and 2200. A time outside them is a placeholder.
+#: The years 1900 and 2200, in seconds since 1970. A time outside them means "unknown".
 EARLIEST, LATEST = -25567 * DAY, 84006 * DAY
 #: Times that come without a date are put on this day, which is long before any real one.
 UNDATED = -800_000 * DAY
@@ -37,7 +37,7 @@ _TIME = (
     rf"(?:[T_:, ]+(?P<hour>99?)(?:[:.H](?P<min>99)(?:[:.]{_SECONDS})?)?\s?(?P<half>[AP]\.? ?M\.?)?"
 )
 _OFFSET = r"(?P<sign>[+-])(?P<east_h>99?)(?::?(?P<east_min>99))?"
-# An abbreviation such as CST names several zones, so it is passed over.
+# An abbreviation such as CST can mean several zones, so it is ignored.
 _ZONE = rf" ?(?P<utc>Z|UTC|GMT)?(?:{_OFFSET})?(?: [A-Z]{{2,3}}T)?)?"
 _COMPACT = (
     rf"(?P<year>9999)(?P<month>99)(?P<day>99)(?:[T_ ]?(?P<hour>99):?(?P<min>99)(?::?{_SECONDS})?"
@@ -51,13 +51,13 @@ _PATTERNS.append(
 )
 _NUMBER = re.compile(r"(9+)(?:[.,]9+)?")
 _DOT_NET = re.compile(r"/DATE\(9{12,13}([+-]9999)?\)/")
-#: Ticks a second, by the number of digits that an epoch time of our era has.
+#: Ticks per second of a Unix time, by its number of digits.
 _EPOCH_TICKS = {9: 1, 10: 1, 13: 1e3, 16: 1e6, 19: 1e9}
 _EXCEL_EPOCH = 25569
 
 
 class DateOrderNeededError(Exception):
-    """Stamps such as 01/02/2026 were met before their order was known."""
+    """A date such as 01/02/2026 was found before the order of day and month was known."""
 
 
 def are_dated(clock: Array) -> bool:
@@ -66,7 +66,7 @@ def are_dated(clock: Array) -> bool:
 
 
 def parse_stamps(labels: Sequence[str], date_order: str | None) -> Stamps:
-    """Read distinct stamps.
+    """Parse timestamps. ``date_order`` is ``dmy``, ``mdy``, ``ymd``, or ``None`` if unknown.
 
     >>> stamps = parse_stamps(["1970-01-02T00:00+01:00", "1/2/1970 12:30 AM", "soon"], "mdy")
     >>> stamps.clock.tolist(), stamps.offset.tolist()
@@ -103,7 +103,7 @@ def parse_stamps(labels: Sequence[str], date_order: str | None) -> Stamps:
 def find_date_order(batches: Iterable[Sequence[str]], where: str, known: str = "") -> str:
     """Read on until a date shows whether the day or the month comes first.
 
-    A date that shows the opposite of another, or of the ``known`` order, is an error.
+    It is an error if two dates disagree, or if a date disagrees with the ``known`` order.
     """
     example = ""
     for labels in batches:
@@ -207,10 +207,10 @@ def _time_of_day(fields: _Fields) -> Floats:
     real = (minute < 60) & (second <= 60)
     if "half" in fields.shape:
         real &= hour <= 12
-        hour = hour % 12 + 12 * fields.shape["half"].startswith("P")
+        hour = hour % 12 + (12 if fields.shape["half"].startswith("P") else 0)
     fraction = fields["fraction"] / 10 ** len(fields.shape.get("fraction", ""))
     seconds = hour * 3600 + minute * 60 + second + fraction
-    # Timetables count on past midnight, so that a night's service keeps its date.
+    # Timetables write hours past 24:00, so that a night service keeps its date.
     return np.where(real & (seconds < 2 * DAY), seconds, np.nan)
 
 
@@ -220,7 +220,7 @@ def _offset(fields: _Fields) -> Floats | float:
     seconds = fields["east_h"] * 3600.0 + fields["east_min"] * 60
     if fields.shape["sign"] == "+":
         return seconds
-    # In 07:00-07:15, what follows the dash ends an interval: it keeps just ahead of the clock.
+    # In 07:00-07:15, "-07:15" ends an interval. It is no offset if always up to two hours later.
     ahead = (seconds - _time_of_day(fields)) % DAY
     is_interval = not {"sec", "utc"} & set(fields.shape) and ((ahead > 0) & (ahead <= 7200)).all()
     return np.nan if is_interval else -seconds

@@ -1,4 +1,4 @@
-"""Time zones: from stamps as written to the clock on which periods are meant."""
+"""Convert timestamps to UTC, and to the local time in which periods are defined."""
 
 from __future__ import annotations
 
@@ -37,14 +37,14 @@ def find_zone(name: str | None, option: str) -> tzinfo | None:
     by_city = [zone for key, zone in known.items() if key.endswith("/" + name.lower())]
     hint = f" Did you mean {by_city[0]!r}?" if by_city else suggestion(name, places)
     raise OptionError(
-        f"<<{option}>> {name!r} is no time zone; give a name such as Europe/Copenhagen.{hint}"
+        f"<<{option}>> {name!r} is not a time zone; give a name such as Europe/Copenhagen.{hint}"
     )
 
 
 def universal_time(stamps: Stamps, zone: tzinfo | None) -> Floats:
     """Return seconds since 1970 UTC. Stamps that name no zone are in ``zone``, or else in UTC.
 
-    A time in the repeated autumn hour counts as the first of the two.
+    When the clocks go back, one hour occurs twice. A time in that hour is read as the earlier one.
     """
     offset = stamps.offset.copy()
     bare = np.isnan(offset)
@@ -53,7 +53,7 @@ def universal_time(stamps: Stamps, zone: tzinfo | None) -> Floats:
 
 
 def local_time(stamps: Stamps, zone: tzinfo | None, source_zone: tzinfo | None) -> Floats:
-    """Return seconds since 1970 on the clock of ``zone``; with no zone, on the clock as written."""
+    """Return local seconds since 1970 in ``zone``. Without a zone, the times stay as written."""
     if zone is None or not stamps.has_time_of_day:
         return stamps.clock
     universal = universal_time(stamps, source_zone)
@@ -62,20 +62,18 @@ def local_time(stamps: Stamps, zone: tzinfo | None, source_zone: tzinfo | None) 
 
 
 def offsets_at(universal: Floats, name: str) -> Floats:
-    """Return the seconds east of UTC at some instants, in a zone such as Asia/Tokyo or +09:00."""
+    """Return the seconds east of UTC at each instant, in a zone such as Asia/Tokyo or +09:00."""
     if fixed := re.fullmatch(r"([+-])(\d\d):?(\d\d)?", name):
         seconds = int(fixed[2]) * 3600.0 + int(fixed[3] or 0) * 60
         return np.full(len(universal), -seconds if fixed[1] == "-" else seconds)
     zone = find_zone(name.removeprefix("dateutil/"), "source_timezone") or timezone.utc
-    return (
-        np.zeros(len(universal))
-        if zone is timezone.utc
-        else _each_step(universal, _offset_at_instant, zone)
-    )
+    if zone is timezone.utc:
+        return np.zeros(len(universal))
+    return _each_step(universal, _offset_at_instant, zone)
 
 
 def autumn_overlap(stamps: Stamps, zone: tzinfo | None) -> Floats:
-    """Return for each stamp that the clock shows twice the seconds between both; else 0."""
+    """Return the seconds by which the clocks go back, for times that occur twice; else 0."""
     if zone is None:
         return np.zeros(len(stamps.clock))
     first, second = (

@@ -1,1 +1,1 @@
-"""From cells to observations: roles of columns, vendors, filters, and dropped rows."""
+"""Turn cells into observations: find each column's role, apply filters and drop bad rows."""

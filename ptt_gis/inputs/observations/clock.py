@@ -1,4 +1,4 @@
-"""Read a table's timestamp columns onto the clock of the periods."""
+"""Read a table's timestamp columns as the local time in which periods are defined."""
 
 from __future__ import annotations
 
@@ -17,10 +17,10 @@ from ..cells.column_names import plain_name
 from ..cells.kinds import Stamps, Text
 from ..cells.times_of_day import (
     clock_seconds,
-    counted_seconds,
-    counted_step,
+    simulation_seconds,
+    slot_numbering,
     interval_start,
-    is_half_of_day,
+    is_am_pm,
     with_colons,
 )
 from ..cells.timestamps import DAY, UNDATED, DateOrderNeededError, find_date_order, parse_stamps
@@ -34,16 +34,16 @@ _MIDNIGHT = re.compile(r"[ T](00:00(:00(\.0+)?)?|12:00(:00)? AM)$")
 class Clock:
     """Reads one timestamp, held in one column or in several.
 
-    Its ``form`` is ``stamps``, or without a date the time of a ``clock`` or a count of ``seconds``.
+    ``form`` is ``stamps`` (with dates), ``clock`` (times of day) or ``seconds`` (since midnight).
     """
 
     def __init__(
         self, table: Table, columns: Sequence[str], form: str, settings: Settings, report: Report
     ) -> None:
         self.columns, self.form = columns, form
-        self._half = None
-        if len(columns) > 1 and is_half_of_day(Preview.of(table).values(columns[-1])):
-            *self.columns, self._half = columns
+        self._am_pm_column = None
+        if len(columns) > 1 and is_am_pm(Preview.of(table).values(columns[-1])):
+            *self.columns, self._am_pm_column = columns
         #: The clocks of the run's other tables, whose dates may settle the order of day and month.
         self.others: Sequence[Clock] = ()
         self.has_time_of_day, self.only_midnight = False, True
@@ -62,11 +62,11 @@ class Clock:
         self.only_midnight = self.only_midnight and not (np.nan_to_num(stamps.clock) % DAY).any()
         if self.form != "stamps":
             return UNDATED + stamps.clock % DAY, index
-        self._explain(stamps)
+        self._report_time_zone(stamps)
         return local_time(stamps, self._zone, self._source_zone), index
 
     def instants(self, batch: Batch) -> tuple[Stamps, Floats]:
-        """Return each row's time as written, and in seconds on a clock that never changes."""
+        """Return each row's time as written, and in UTC seconds, which clock changes do not affect."""
         stamps, index = self._stamps(self.cells(batch))
         if self._source_zone is timezone.utc:
             stamps = Stamps(stamps.clock, np.nan_to_num(stamps.offset))
@@ -75,19 +75,19 @@ class Clock:
         return written, universal_time(stamps, zone)[index]
 
     def in_repeated_hour(self, batch: Batch) -> Bools:
-        """Tell which rows have a time that the clock shows twice in autumn."""
+        """Tell which rows lie in the hour that occurs twice when the clocks go back."""
         stamps, index = self._stamps(self.cells(batch))
         repeated: Bools = autumn_overlap(stamps, self._source_zone or self._zone)[index] > 0
         return repeated
 
     def seconds_until(self, later: Clock, batch: Batch) -> Floats:
-        """Return the time that passed until another column's; NaN where either is missing."""
+        """Return the seconds from this timestamp to the ``later`` one; NaN if either is missing."""
         zone = self._source_zone or self._zone
         (start, first), (end, last) = (each._stamps(each.cells(batch)) for each in (self, later))
         seconds = universal_time(end, zone)[last] - universal_time(start, zone)[first]
-        # A trip that seems to go back in time has crossed the autumn change, or else midnight.
+        # If a trip ends before it starts, the clocks went back or the trip crossed midnight.
         shares_date = len(later.columns) > 1 and later.columns[0] == self.columns[0]
-        wrap = DAY * (shares_date or self.form == "clock")
+        wrap = DAY if shares_date or self.form == "clock" else 0
         overlap = autumn_overlap(end, zone)[last]
         wrapped = seconds + np.where(overlap > 0, overlap, wrap * (seconds < -DAY / 2))
         return np.asarray(np.where(seconds < 0, wrapped, seconds).round(6), dtype=float)
@@ -95,8 +95,10 @@ class Clock:
     def cells(self, batch: Batch) -> Stamps | Text:
         """Return the timestamps as they were written, in one column."""
         cells = self._joined_cells(batch)
-        if self._half and isinstance(cells, Text):
-            return cells.paired(batch.text(self._half), lambda a, b: a and f"{a} {b.strip()}")
+        if self._am_pm_column and isinstance(cells, Text):
+            return cells.paired(
+                batch.text(self._am_pm_column), lambda a, b: a and f"{a} {b.strip()}"
+            )
         return cells
 
     def _joined_cells(self, batch: Batch) -> Stamps | Text:
@@ -116,9 +118,9 @@ class Clock:
     def _with_colons(self, time: str) -> str:
         if not time.isdecimal():
             return time
-        if self._counted is None:
+        if self._slot_numbering is None:
             return with_colons(time, self._time_digits)
-        step, midnight = self._counted
+        step, midnight = self._slot_numbering
         minutes, seconds = divmod((int(time) - midnight) * step, 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
 
@@ -130,21 +132,21 @@ class Clock:
 
     @cached_property
     def _time_digits(self) -> int:
-        """The longest bare number in the column tells whether 7 is an hour or a minute."""
+        """The digits of the column's longest number, which show whether 7 is 07:00 or 00:07."""
         longest = max(map(len, self._bare_times))
         return longest + longest % 2
 
     @cached_property
-    def _counted(self) -> tuple[int, int] | None:
+    def _slot_numbering(self) -> tuple[int, int] | None:
         column, numbers = self.columns[-1], sorted(map(int, self._bare_times))
-        # A few odd cells among a clock's digits are dropped, and change nothing.
+        # If at most a tenth of the numbers are not valid clock times, ignore them here.
         odd = [n for n in numbers if n % 100 >= 60 or n % 10000 >= 6000]
         usual = numbers if 10 * len(odd) > len(numbers) else sorted(set(numbers) - set(odd))
-        counted = counted_step(usual, column)
+        counted = slot_numbering(usual, column)
         if counted and not counted[0]:
             raise InputError(
                 f"{self._table.name}: the numbers {numbers[0]} to {numbers[-1]} in {column!r} are "
-                "no times of a clock, and do not show how long an interval is; write them as "
+                "not clock times, and do not show how long an interval is; write them as "
                 "07:15, or name other columns with <<timestamp_column>>."
             )
         if counted:
@@ -157,10 +159,10 @@ class Clock:
             return text, slice(None)
         if self.form != "stamps":
             starts = [interval_start(label) for label in text.labels]
-            read = counted_seconds if self.form == "seconds" else clock_seconds
-            seconds = read(
-                starts if self.form == "seconds" else [self._with_colons(s) for s in starts]
-            )
+            if self.form == "seconds":
+                seconds = simulation_seconds(starts)
+            else:
+                seconds = clock_seconds([self._with_colons(start) for start in starts])
             return Stamps(seconds, np.full(len(seconds), np.nan)), text.codes
         where = f"{self._table.name}, column {self.columns[0]!r}"
         try:
@@ -180,38 +182,34 @@ class Clock:
         for clock in (self, *(other for other in self.others if other is not self)):
             yield from distinct_values(clock._table, clock.columns[0])
 
-    def _explain(self, stamps: Stamps) -> None:
-        offsets = (
-            stamps.offset[~np.isnan(stamps.clock)]
-            if stamps.offset.strides[0]
-            else stamps.offset[:1]
-        )
-        some_bare = bool(np.isnan(offsets).any())
+    def _report_time_zone(self, stamps: Stamps) -> None:
+        # A stride of 0 means that one offset is repeated for all rows.
+        rows = ~np.isnan(stamps.clock) if stamps.offset.strides[0] else slice(1)
+        offsets = stamps.offset[rows]
+        lacks_zone = bool(np.isnan(offsets).any())
         if not stamps.has_time_of_day or not len(offsets):
             return
         if self._zone is not None:
-            if not some_bare and self._source_zone not in (None, timezone.utc):
+            if not lacks_zone and self._source_zone not in (None, timezone.utc):
                 self._report.warn(
-                    "The time zone that was given for the timestamps is not used, "
-                    "as the timestamps name "
-                    "their own. If they are really local time, leave out <<timezone>> to read them "
+                    "The source time zone is not used, because the timestamps state their own "
+                    "zone. If they are really local time, leave out <<timezone>> to read them "
                     "as written."
                 )
-            elif not some_bare:
+            elif not lacks_zone:
                 self._report.assume(
                     f"Timestamps are converted from their own zone to {self._zone}."
                 )
-            if some_bare and self._source_zone is None:
+            if lacks_zone and self._source_zone is None:
                 self._report.assume(
                     f"Timestamps without a zone are read as {self._zone} time; "
                     "if not, give <<source_timezone>>."
                 )
-        elif (offsets == 0).any() or (some_bare and self._source_zone is timezone.utc):
+        elif (offsets == 0).any() or (lacks_zone and self._source_zone is timezone.utc):
             self._report.warn(
-                "The timestamps say UTC, and periods follow that clock as written. "
-                "If they really are UTC, give the local <<timezone>>, "
-                "in the form Europe/Copenhagen; "
-                "if they are local times with a wrong mark, all is well."
+                "The timestamps say UTC, so the periods are in UTC too. If they really are UTC, "
+                "give the local <<timezone>>, such as Europe/Copenhagen; "
+                "if they are local times that are wrongly marked as UTC, ignore this warning."
             )
         else:
             self._report.assume("Timestamps are read as local time.")

@@ -1,4 +1,4 @@
-"""One table of observations, with a reader for each column that the run needs."""
+"""Set up a parser for each column of a table that the analysis needs."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from .roles import Roles
 
 
 class ColumnParsers:
-    """One table, and the readers of its columns."""
+    """One table, and the parsers of its columns."""
 
     def __init__(self, table: Table, roles: Roles, settings: Settings, report: Report) -> None:
         self.table, self.roles = table, roles

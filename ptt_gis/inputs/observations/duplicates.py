@@ -16,9 +16,9 @@ _MIX = np.uint64(0x9E3779B97F4A7C15)
 
 
 def repeated_rows(tables: Sequence[ColumnParsers], progress: Progress) -> list[Ints]:
-    """Read all columns of all tables, and return the row numbers of each one's repeats.
+    """Return for each table the numbers of the rows that equal an earlier row in every column.
 
-    Rows are compared by a 64-bit hash. In the hour that autumn repeats, a row may stand twice.
+    Rows are compared by a 64-bit hash. When the clocks go back, a row may rightly occur twice.
     """
     hashes, twice = [np.empty(0, np.uint64)], [np.empty(0, bool)]
     sizes = np.zeros(len(tables), dtype=np.int64)

@@ -1,4 +1,4 @@
-"""``where`` comparisons. They are parsed here, and never evaluated as code."""
+"""The filters of the ``where`` option. They are parsed here, and never run as code."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 
 @dataclass(frozen=True)
 class Filter:
-    """One comparison. ``sign`` is an ordering, or ``in`` or ``not in`` for equality."""
+    """One comparison. ``sign`` is <, <=, >, >=, ``in`` (also for ==) or ``not in`` (for !=)."""
 
     text: str
     column: str
@@ -95,7 +95,7 @@ def parse_filters(texts: Sequence[str]) -> list[Filter]:
         cuts = [match.span() for match in _AND.finditer(text) if match[1]]
         starts, ends = [0, *(end for _, end in cuts)], [*(start for start, _ in cuts), len(text)]
         parts = [re.sub(r"^\s*\((.*)\)\s*$", r"\1", text[a:b]) for a, b in zip(starts, ends)]
-        # The word may also be part of a column's name.
+        # "and" may also be part of a column's name. The text is then one comparison.
         filters += map(parse_filter, parts if all(map(_COMPARISON.fullmatch, parts)) else [text])
     return filters
 
@@ -108,7 +108,7 @@ def parse_filter(text: str) -> Filter:
     """
     match = _COMPARISON.fullmatch(text)
     if not match:
-        raise _unreadable(text, "it is no comparison")
+        raise _unreadable(text, "it is not a comparison")
     sign, right = " ".join(match[2].lower().split()), match[3].strip()
     literals = [right]
     if sign.endswith("in"):
@@ -125,7 +125,7 @@ def parse_filter(text: str) -> Filter:
         numeric = math.isfinite(parse_number(values[0])) and "," not in values[0]
         is_day = _ISO_DAY.match(values[0]) and not np.isnan(parse_stamps(values, "ymd").clock[0])
         if not numeric and not is_day:
-            raise _unreadable(text, f"{sign} needs a number as 1.5 or a date as 2026-03-01")
+            raise _unreadable(text, f"{sign} needs a number like 1.5 or a date like 2026-03-01")
     return Filter(text, _unquoted(match[1]), sign, values, numeric)
 
 

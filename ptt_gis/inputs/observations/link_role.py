@@ -1,4 +1,4 @@
-"""Which columns name the link, as far as the observations alone can tell."""
+"""Find the columns that hold the link id and the direction, without the help of a network."""
 
 from __future__ import annotations
 
@@ -22,13 +22,13 @@ from ..tables.preview import Preview
 from ..tables.table import Table
 from .questions import WIDE, one_of, passed_over, which_column
 
-#: Ids that have not repeated within this many rows never will.
+#: A column that has no repeated value in this many rows is taken to be a row number.
 _MOST_LINKS = 500_000
 _MOST_DIRECTIONS = 12
 
 
 def link_columns(preview: Preview, tables: Sequence[Table], report: Report) -> list[str]:
-    """Return the columns that name the link. ``tables`` are all that have the preview's header."""
+    """Return the columns of the link id. ``tables`` are all tables with the preview's header."""
     named = candidates("link_column", preview.columns)
     numbering = [column for column in named if is_row_number(preview, column, tables)]
     named = [column for column in named if column not in numbering]
@@ -72,7 +72,7 @@ def link_ends(preview: Preview) -> list[str]:
 
 
 def likely_ids(preview: Preview, columns: Sequence[str]) -> list[str]:
-    """Return the columns whose values repeat as ids do, those named like ids first."""
+    """Return the columns whose values repeat like ids. Columns with an id-like name come first."""
     repeating = [
         column
         for column in columns
@@ -90,15 +90,14 @@ def looks_like_id(column: str) -> bool:
 
 
 def is_row_number(preview: Preview, column: str, tables: Sequence[Table]) -> bool:
-    """Tell whether a column differs on every row. A name such as link_id gets more credit."""
+    """Tell whether a column differs on every row: 10 rows or more, or 1,000 for a link_id."""
     plainly_a_link = plain_name(column) in COMMON_NAMES["link_column"][0].split()
     if len(preview.values(column)) < max(len(preview), 1000 if plainly_a_link else 10):
         return False
     seen: set[str] = set()
     for table in tables:
-        for batch in (table.whole if isinstance(table, Preview) else table).batches(
-            {column: "text"}
-        ):
+        whole = table.whole if isinstance(table, Preview) else table
+        for batch in whole.batches({column: "text"}):
             before = len(seen)
             seen.update(batch.text(column).labels)
             if len(seen) < before + batch.size:
@@ -111,7 +110,7 @@ def is_row_number(preview: Preview, column: str, tables: Sequence[Table]) -> boo
 def direction_column(
     preview: Preview, link: list[str], settings: Settings, report: Report
 ) -> str | None:
-    """Return the column that may tell a road's two directions apart."""
+    """Return the column that holds the direction of travel, if there is one."""
     found = direction_columns(preview.columns)
     if not found or found[0] in link or len(link) > 1:
         return None
@@ -119,14 +118,14 @@ def direction_column(
         return found[0]
     if found[0] not in " ".join(settings.where):
         report.warn(
-            f"{preview.described(found[0])} has too many values to be directions of travel, so "
-            "they are pooled; choose one direction with <<where>>."
+            f"Column {preview.described(found[0])} has too many values to be a direction of "
+            "travel, so all directions are analysed together; choose one with <<where>>."
         )
     return None
 
 
 def _tells_apart(preview: Preview, columns: Sequence[str], others: Sequence[str]) -> bool:
-    """Tell whether some columns separate all the rows that others do."""
+    """Tell whether rows that differ in ``others`` always differ in ``columns`` too."""
     own, both = (
         set(zip_equal(*(preview.cells[name] for name in names)))
         for names in (columns, [*columns, *others])

@@ -38,11 +38,12 @@ class NumberColumn:
         return self.seconds(cells, 1)
 
     def seconds(self, cells: Cells, seconds_per_unit: float) -> Floats:
-        """Return the cells as durations."""
+        """Return the cells as durations in seconds."""
         if isinstance(cells, Text):
             comma = self._comma_for(cells)
             if split_unit(self.name)[1] == "h:mm":
-                cells = Text(cells.codes, [x + ":00" * (x.count(":") == 1) for x in cells.labels])
+                labels = [f"{x}:00" if x.count(":") == 1 else x for x in cells.labels]
+                cells = Text(cells.codes, labels)
             return cells.convert(lambda text: parse_duration(text, seconds_per_unit, comma), float)
         if isinstance(cells, Stamps):
             raise TypeError(f"Column {self.name!r} was read as times.")

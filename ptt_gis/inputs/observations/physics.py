@@ -1,4 +1,4 @@
-"""Check units against what roads are like."""
+"""Find wrong units by checking that speeds and lengths are plausible for roads."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from ...base.report import Report
 from ...settings import METRES_PER, SECONDS_PER, Settings
 from ..cells.header_units import split_unit, unit_of
 
-#: A network whose typical speed in km/h lies outside these limits has a unit wrong.
+#: A typical speed outside these limits, in km/h, means that a unit is wrong.
 SLOWEST, FASTEST = 3, 200
 #: No network's typical link is shorter than this many metres.
 _SHORTEST = 15
@@ -17,7 +17,7 @@ _MISREAD = {"min": "minutes", "h": "hours", "days": "a workbook's days", "ms": "
 
 
 def is_possible(metres_a_second: float) -> bool:
-    """Tell whether traffic can typically move at a speed."""
+    """Tell whether a speed is plausible as the typical speed of road traffic."""
     return SLOWEST <= 3.6 * metres_a_second <= FASTEST
 
 
@@ -57,7 +57,7 @@ def fitting_length_unit(
 ) -> str:
     """Return the unit of a length column: metres, unless those are impossible and another fits.
 
-    The evidence is its ``typical`` value, the ``metres`` of such a line and the ``seconds`` on it.
+    ``typical`` is the column's median, ``metres`` a typical drawn line, ``seconds`` a travel time.
     """
     unit = unit_of(column, settings.length_unit, METRES_PER, report)
     large = "mi" if miles else "km"
@@ -66,12 +66,10 @@ def fitting_length_unit(
             # A road is longer than its drawn line, and seldom much shorter.
             ratios = {name: typical * factor / metres for name, factor in METRES_PER.items()}
             fits = [name for name in ("m", large, "km", "mi") if 0.85 < ratios[name] < 2]
-            fits += ["ft"] * (0.9 < ratios["ft"] < 1.2)
-            fits = (
-                ["m"]
-                if 0.66 < ratios["m"] < 2
-                else sorted(fits, key=lambda u: not 0.95 < ratios[u] < 1.05)
-            )
+            if 0.9 < ratios["ft"] < 1.2:
+                fits.append("ft")
+            fits.sort(key=lambda name: not 0.95 < ratios[name] < 1.05)
+            fits = ["m"] if 0.66 < ratios["m"] < 2 else fits
         elif typical < _SHORTEST or (
             3.6 * typical / seconds < SLOWEST and is_possible(typical * METRES_PER[large] / seconds)
         ):
@@ -81,7 +79,7 @@ def fitting_length_unit(
         if fits and fits[0] != "m":
             report.warn(
                 f"Lengths in {column!r} are impossible as metres, and are read as {fits[0]}; "
-                "give <<length_unit>> to settle it."
+                "give <<length_unit>> to state the unit."
             )
             return fits[0]
     if not settings.length_unit:

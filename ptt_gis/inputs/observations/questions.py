@@ -1,4 +1,4 @@
-"""What is unclear about the inputs, gathered so that the user is asked once."""
+"""Collect everything that is unclear about the inputs, so that one message can list it all."""
 
 from __future__ import annotations
 
@@ -10,19 +10,19 @@ from ...placeholders import placeholder
 from ..tables.preview import Preview
 
 Answer = TypeVar("Answer")
-#: This option answers the questions about columns all at once.
+#: If this option is suggested, no column option is suggested with it.
 WIDE = "<<layout=wide>>"
 
 
 class UnclearError(InputError):
-    """Something that an option would settle."""
+    """The input is ambiguous, and the user must give an option."""
 
     #: The likeliest option, ready to paste.
     option = ""
 
 
 def unclear(text: str, option: str, value: str = "") -> UnclearError:
-    """Return a question, with a likely value for the option that answers it."""
+    """Return an error that suggests a likely ``value`` for an option."""
     error = UnclearError(text)
     error.option = placeholder(option, value) if value else ""
     return error
@@ -31,7 +31,7 @@ def unclear(text: str, option: str, value: str = "") -> UnclearError:
 def which_column(
     preview: Preview, what: str, option: str, likely: Sequence[str], advice: str = ""
 ) -> UnclearError:
-    """Ask which column has a role, showing what the likely ones hold."""
+    """Return an error that asks which column has a role, with values of the likely columns."""
     samples = ", ".join(map(preview.described, likely[:5]))
     return unclear(
         f"Cannot tell which column of {preview.name} holds {what}; name it with <<{option}>>"
@@ -68,7 +68,7 @@ class Questions:
         self._errors: dict[str, InputError] = {}
 
     def attempt(self, step: Callable[[], Answer]) -> Answer | None:
-        """Take a step, or note why it cannot be taken."""
+        """Run a step. If it raises an ``InputError``, keep the error and return ``None``."""
         try:
             return step()
         except InputError as error:
@@ -76,7 +76,7 @@ class Questions:
             return None
 
     def settle(self) -> None:
-        """Raise all that was noted."""
+        """Raise one error that lists all the kept errors, if there are any."""
         errors = list(self._errors.values())
         options = dict.fromkeys(
             e.option for e in errors if isinstance(e, UnclearError) and e.option

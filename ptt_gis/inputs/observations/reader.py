@@ -23,7 +23,7 @@ from .duplicates import repeated_rows
 from .roles import Roles
 from .tally import TOTALS_ROW, Tally
 
-#: A travel time or speed outside these limits is a placeholder or a fault, in any unit.
+#: A travel time or speed outside these limits is an error or a code for "missing", in any unit.
 SMALLEST_VALUE, LARGEST_VALUE = 1e-9, 1e9
 
 
@@ -44,23 +44,26 @@ class Reader:
         clocks = [parsers.clock for parsers in self._parsers if parsers.clock]
         for clock in clocks:
             clock.others = clocks
-        self.has_timestamps = self._agreed("timestamps", lambda roles: bool(roles.timestamp))
-        self.has_dates = self.has_timestamps and self._agreed(
+        self.has_timestamps = self._all_tables_have(
+            "timestamps", lambda roles: bool(roles.timestamp)
+        )
+        self.has_dates = self.has_timestamps and self._all_tables_have(
             "dates", lambda roles: roles.time_form == "stamps"
         )
         self.has_directions = any(each.direction for each in roles)
-        self.gives_speeds = self._agreed("speeds", lambda s: s.is_speed and s.length is None)
+        self.gives_speeds = self._all_tables_have(
+            "speeds", lambda s: s.is_speed and s.length is None
+        )
         self._dates = [parse_range(settings.dates, "dates")] if settings.dates else []
         self._excluded = parse_ranges(settings.exclude_dates, "exclude_dates")
         if (self._dates or self._excluded) and not self.has_dates:
             raise OptionError(
-                f"Choosing dates needs timestamps with dates, and none were found in "
-                f"{tables[0].name}; "
-                "name the column with <<timestamp_column>>."
+                "Choosing dates needs timestamps with dates, and none were found in "
+                f"{tables[0].name}; name the column with <<timestamp_column>>."
             )
         if settings.drop_duplicates and not self.has_dates:
             raise OptionError(
-                "Without timestamps, equal rows are just vehicles with the same time; "
+                "Without timestamps, equal rows may be different vehicles with the same time; "
                 "name <<timestamp_column>>, or leave <<drop_duplicates>> out."
             )
         self._drops_duplicates = settings.drop_duplicates
@@ -68,7 +71,7 @@ class Reader:
 
     @property
     def ids(self) -> list[str]:
-        """Every link id that has been met so far."""
+        """Every link id that has been read so far."""
         return list(self.tally.codes)
 
     def read(self, progress: Progress) -> Iterator[Observations]:
@@ -83,7 +86,7 @@ class Reader:
     def read_part(
         self, index: int, part: Part, repeats: Ints
     ) -> Iterator[tuple[Observations, float]]:
-        """Yield the usable rows of part of one table, and the share of the table that is done."""
+        """Yield the usable rows of one part of a table, and the share of the table read so far."""
         parsers, tally, start = self._parsers[index], self.tally, 0
         for batch in batches_of(parsers.table, parsers.kinds, part):
             tally.note_malformed(parsers.table.name, batch.malformed)
@@ -98,11 +101,11 @@ class Reader:
             tally.only_midnight &= parsers.clock.only_midnight
 
     def conclude(self) -> None:
-        """Warn of unusable rows, once all are read."""
+        """Warn of unusable rows, after all rows have been read."""
         self.tally.conclude([table.name for table in self.tables])
 
     def repeated_rows(self, progress: Progress) -> list[Ints]:
-        """Read the tables once more, and return the numbers of each one's exact duplicates."""
+        """Read the tables once more, and return the row numbers of the duplicates in each table."""
         return repeated_rows(self._parsers, progress)
 
     def rows_to_drop(self, progress: Progress) -> list[Ints]:
@@ -111,12 +114,12 @@ class Reader:
             return self.repeated_rows(progress)
         return [np.empty(0, dtype=np.int64)] * len(self._parsers)
 
-    def _agreed(self, what: str, has: Callable[[Roles], bool]) -> bool:
+    def _all_tables_have(self, what: str, has: Callable[[Roles], bool]) -> bool:
         names = {has(parsers.roles): parsers.table.name for parsers in self._parsers}
         if len(names) > 1:
             raise InputError(
                 f"{names[True]} has {what} and {names[False]} has none; "
-                "give the files the same columns, or analyse them apart."
+                "give the files the same columns, or analyse them separately."
             )
         return next(iter(names))
 
@@ -154,9 +157,8 @@ class Reader:
                 drop("outside the dates", ~within(times, self._dates)[index])
             if self._excluded:
                 drop("on an excluded date", within(times, self._excluded)[index])
-            clock = np.floor(np.where(unreadable, 0, times) if unreadable.any() else times).astype(
-                np.int64
-            )[index]
+            times = np.where(unreadable, 0, times) if unreadable.any() else times
+            clock = np.floor(times).astype(np.int64)[index]
         chosen = np.bincount(link if keep.all() else link[keep])
         self.tally.chosen.update(np.flatnonzero(chosen).tolist())
 
@@ -190,8 +192,6 @@ def _is_summary(label: str) -> bool:
 def _examples(cells: Cells, rows: Bools) -> list[str]:
     if isinstance(cells, Text):
         return [cells.labels[code] for code in dict.fromkeys(cells.codes[rows][:1000].tolist())]
-    return (
-        [f"{value:g}" for value in cells[rows][:9]]
-        if isinstance(cells, np.ndarray) and len(cells)
-        else []
-    )
+    if isinstance(cells, np.ndarray) and len(cells):
+        return [f"{value:g}" for value in cells[rows][:9]]
+    return []

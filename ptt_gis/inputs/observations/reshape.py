@@ -1,4 +1,4 @@
-"""Tables of other shapes, seen as if each row were one reading that names its link."""
+"""Reshape tables to the long layout, in which each row is one reading with its link id."""
 
 from __future__ import annotations
 
@@ -38,11 +38,11 @@ _TIME_ROLES = ("timestamp_column", "date", "time")
 def with_link_columns(
     tables: Sequence[Table], settings: Settings, known_ids: Collection[str], report: Report
 ) -> list[Table]:
-    """Reshape the tables that need it. ``known_ids`` are all that might be a network's ids."""
+    """Reshape tables without a link column. ``known_ids`` are the possible ids of the network."""
     guesses: dict[tuple[str, ...], str] = {}
     for table in tables:
         if tuple(table.columns) not in guesses:
-            guesses[tuple(table.columns)] = settings.layout or _guess(
+            guesses[tuple(table.columns)] = settings.layout or _guess_layout(
                 table, len(tables), settings, known_ids
             )
     layouts = [guesses[tuple(table.columns)] for table in tables]
@@ -66,8 +66,8 @@ def with_link_columns(
     ]
 
 
-def _guess(table: Table, files: int, settings: Settings, known_ids: Collection[str]) -> str:
-    """Depart from the long layout only where no column could be the id."""
+def _guess_layout(table: Table, files: int, settings: Settings, known_ids: Collection[str]) -> str:
+    """Guess a table's layout. It is ``long`` unless no column could be the link id."""
     if settings.link_column or candidates("link_column", table.columns):
         return "long"
     stamps = _stamp_columns(table, settings)
@@ -105,7 +105,7 @@ def _stamp_columns(table: Table, settings: Settings) -> list[str]:
 
 
 def ids_in_file_names(names: Sequence[str], known_ids: Collection[str]) -> list[str]:
-    """Take the part of each name that the network knows, or else the part in which names differ.
+    """Return the part of each file name that is a network id, or else the part that differs.
 
     >>> ids_in_file_names(["data158324.csv", "data158355.csv.gz"], ())
     ['158324', '158355']
@@ -119,7 +119,7 @@ def ids_in_file_names(names: Sequence[str], known_ids: Collection[str]) -> list[
     ids = []
     for each in words:
         spans = ((a, b) for a in range(len(each)) for b in range(a + 1, len(each) + 1))
-        if len(words) > 1 and start < len(each):  # The id must hold the place where names part.
+        if len(words) > 1 and start < len(each):  # The id must include the first word that differs.
             spans = ((a, b) for a, b in spans if a <= start < b)
         known = [text for a, b in spans if unpadded(text := "".join(each[a:b])) in known_ids]
         differing = "".join(each[start : len(each) - end]) or "".join(each)
@@ -128,30 +128,29 @@ def ids_in_file_names(names: Sequence[str], known_ids: Collection[str]) -> list[
 
 
 def _shared_length(words: list[list[str]]) -> int:
-    """Count the words with which several names all begin."""
+    """Count the words at the start that all the names share."""
     alike = (len(set(column)) == 1 for column in zip(*words))
     return len(list(takewhile(bool, alike))) if len(words) > 1 else 0
 
 
-class _View:
-    """A table that is seen through another shape."""
+class _ReshapedTable:
+    """The base class of reshaped tables."""
 
     def __init__(self, table: Table) -> None:
         self._table = table
         self.name, self.expects_decimal_comma = table.name, table.expects_decimal_comma
 
     def batches(self, kinds: Mapping[str, CellKind]) -> Iterator[Batch]:
-        """Read the given columns."""
         raise NotImplementedError
 
     def sample(self, kinds: Mapping[str, CellKind]) -> Iterator[Batch]:
-        """See a sample of the table in the same way."""
+        """Yield a sample of the table, reshaped in the same way."""
         view = copy(self)
         view._table = Preview.of(self._table)
         return view.batches(kinds)
 
 
-class OneLinkTable(_View):
+class OneLinkTable(_ReshapedTable):
     """A table whose rows all belong to one link."""
 
     def __init__(self, table: Table, link_id: str) -> None:
@@ -160,18 +159,17 @@ class OneLinkTable(_View):
         self.columns = [LINK, *(c for c in table.columns if not candidates("link_column", [c]))]
 
     def batches(self, kinds: Mapping[str, CellKind]) -> Iterator[Batch]:
-        """Read the given columns."""
         for batch in self._table.batches({k: kind for k, kind in kinds.items() if k != LINK}):
             link = Text(np.zeros(batch.size, dtype=np.int32), [self._link_id])
             yield replace(batch, cells={**batch.cells, LINK: link})
 
 
-class WideTable(_View):
+class WideTable(_ReshapedTable):
     """A table with one column for each link. Each of its cells counts as a row."""
 
     def __init__(self, table: Table, settings: Settings) -> None:
         super().__init__(table)
-        # An index of times is saved as a first column without a name.
+        # pandas saves an index of times as a first column without a name.
         unnamed = [column for column in table.columns[:1] if _UNNAMED.fullmatch(column)]
         timed = [c for c in unnamed if ":" in "".join(next(distinct_values(table, c), [])[:9])]
         self._stamps = _stamp_columns(table, settings) or timed
@@ -192,7 +190,6 @@ class WideTable(_View):
         self.columns = [LINK, *self._shown, self._value]
 
     def batches(self, kinds: Mapping[str, CellKind]) -> Iterator[Batch]:
-        """Read the given columns."""
         shown = {name: own for name, own in self._shown.items() if name in kinds}
         stamps = {own: kinds[name] for name, own in shown.items()}
         values = dict.fromkeys(self._links, kinds.get(self._value, "text"))
@@ -204,7 +201,7 @@ class WideTable(_View):
             yield replace(batch, cells=cells, size=batch.size * count)
 
 
-class TimesAcrossTable(_View):
+class TimesAcrossTable(_ReshapedTable):
     """A table with one column for each time. Each of those cells counts as a row."""
 
     def __init__(self, table: Table, times: list[str], settings: Settings) -> None:
@@ -217,7 +214,6 @@ class TimesAcrossTable(_View):
         self._kept = dict(zip_equal(self.columns[2:], kept))
 
     def batches(self, kinds: Mapping[str, CellKind]) -> Iterator[Batch]:
-        """Read the given columns."""
         (time, value), count = self.columns[:2], len(self._times)
         kept = {name: own for name, own in self._kept.items() if name in kinds}
         wanted: dict[str, CellKind] = dict.fromkeys(kept.values(), "text")
@@ -230,7 +226,7 @@ class TimesAcrossTable(_View):
 
 
 def with_times_down(table: Table, settings: Settings, report: Report) -> Table:
-    """Reshape a table whose headers are times."""
+    """Reshape a table whose headers are times. Return any other table as it is."""
     marked = [c for c in table.columns if re.search(r"\d[-:/.]\d", c)]
     stamps = np.fmax(*(parse_stamps(marked, order).clock for order in ("dmy", "mdy")))
     times = [c for c, stamp in zip_equal(marked, stamps) if CLOCK_TIME.match(c) or stamp == stamp]

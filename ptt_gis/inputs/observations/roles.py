@@ -1,4 +1,4 @@
-"""The columns of a table by role: the link, the timestamp and the measurement."""
+"""Find the role of each column: the link id, the timestamp, and the travel time or speed."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from .value_unit import value_unit, whole_minutes
 
 @dataclass
 class Roles:
-    """The columns of one table. While a question is open, its role is empty."""
+    """The columns of one table, by role. A role stays empty if its column is unclear."""
 
     link: list[str] = field(default_factory=list)
     direction: str | None = None
@@ -34,17 +34,17 @@ class Roles:
     is_speed: bool = False
     #: Whether ``value`` is the time of leaving, and the timestamp the time of entering.
     is_exit: bool = False
-    #: The value's unit, and that in seconds or in metres a second.
+    #: The unit of ``value``, and the factor that converts it to seconds or metres per second.
     unit: str = ""
     value_factor: float = 1.0
     #: A column of whole minutes, to which ``value`` adds the seconds.
     minutes: str | None = None
-    #: The table's own lengths, for speeds that get none from a network.
+    #: The table's own column of lengths, used for speeds if no network gives the lengths.
     length: str | None = None
     length_factor: float = 1.0
-    #: Columns that mark the rows which sum up others.
+    #: Columns in which a word such as AVG marks a summary row.
     summaries: list[str] = field(default_factory=list)
-    #: The median travel time of some rows, where the table states travel times.
+    #: The median travel time in the preview; NaN if the table has speeds or exit times.
     typical_seconds: float = math.nan
 
 
@@ -57,14 +57,12 @@ def find_roles(
     *,
     lengths_known: bool,
 ) -> Roles:
-    """Work out the roles in the tables that have one header, and record what was assumed."""
+    """Find the roles in tables that share one header, and record what was assumed."""
     roles = Roles()
 
     def find_link() -> None:
-        if settings.link_column:
-            roles.link = named_columns(
-                settings.link_column, "link_column", preview.columns, preview.name
-            )
+        if given := settings.link_column:
+            roles.link = named_columns(given, "link_column", preview.columns, preview.name)
         elif isinstance(tables[0], (OneLinkTable, WideTable)):
             roles.link = preview.columns[:1]
         else:
@@ -82,7 +80,7 @@ def find_roles(
             preview, roles.value, roles.is_speed, settings, report
         )
         roles.minutes = whole_minutes(preview, roles.value, report)
-        _check_physics(preview, roles, lengths_known, settings, report)
+        _check_plausible(preview, roles, lengths_known, settings, report)
 
     def find_time() -> None:
         roles.timestamp = timestamp_columns(preview, [*roles.link, roles.value], settings, report)
@@ -105,7 +103,7 @@ def find_roles(
     return roles
 
 
-def _check_physics(
+def _check_plausible(
     preview: Preview, roles: Roles, lengths_known: bool, settings: Settings, report: Report
 ) -> None:
     typical = preview.typical(roles.value) * roles.value_factor

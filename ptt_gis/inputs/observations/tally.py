@@ -1,4 +1,4 @@
-"""What reading finds out beside the observations. Tallies of separately read parts add up."""
+"""Keep track of link ids and bad rows while reading. The tallies of parts can be added up."""
 
 from __future__ import annotations
 
@@ -18,19 +18,19 @@ _EXAMPLES = 5
 
 @dataclass
 class Tally:
-    """The ids, the faults and the kind of timestamps that have been met."""
+    """The link ids, the faults and the kind of timestamps in the rows read so far."""
 
     report: Report
     codes: dict[str, int] = field(default_factory=dict)
     #: Codes of the links that have a row within the filters and dates.
     chosen: set[int] = field(default_factory=set)
-    #: A few of the offending cells, for each reason that makes a row unusable.
+    #: A few of the bad cells, for each reason that makes a row unusable.
     faults: dict[str, list[str]] = field(default_factory=dict)
     #: The first few malformed lines, as a table's name and a line number.
     malformed: list[tuple[str, int]] = field(default_factory=list)
     has_time_of_day: bool = False
     only_midnight: bool = True
-    #: Of the part that was read last: its lines, and whether it left a quote open.
+    #: For the part that was read last: its number of lines, and whether it ends inside quotes.
     lines: int = 0
     ends_in_quotes: bool = False
 
@@ -46,7 +46,7 @@ class Tally:
         return self.codes.setdefault(link_id, len(self.codes))
 
     def note_fault(self, reason: str, examples: Sequence[str]) -> None:
-        """Keep a few examples."""
+        """Keep the first five distinct examples of a fault."""
         known = self.faults.get(reason, [])
         self.faults[reason] = list(dict.fromkeys([*known, *examples]))[:_EXAMPLES]
 
@@ -57,7 +57,7 @@ class Tally:
         self.malformed += [(name, line) for line in lines[: _EXAMPLES - len(self.malformed)]]
 
     def absorb(self, other: Tally, lines_before: int) -> Ints:
-        """Add the tally of the next part, and return our code for each of its codes."""
+        """Add the tally of the next part, and return this tally's code for each of its links."""
         codes = np.array([self.code_of(link_id) for link_id in other.codes], dtype=np.int64)
         self.chosen.update(codes[list(other.chosen)].tolist())
         self.report.rows_read += other.report.rows_read
@@ -76,7 +76,7 @@ class Tally:
         return codes
 
     def conclude(self, names: Sequence[str]) -> None:
-        """Warn of unusable rows, and stop if most are."""
+        """Warn of unusable rows. Raise an error if more than half of the rows are unusable."""
         report, shown = self.report, some_of(names, 3).replace("'", "")
         if not report.rows_read:
             raise InputError(f"{shown} has a header but no rows; export the observations again.")

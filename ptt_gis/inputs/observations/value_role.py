@@ -16,7 +16,7 @@ from .value_unit import TIME_UNITS
 
 
 def exit_column(preview: Preview, settings: Settings, report: Report) -> str | None:
-    """Return the column with the time of leaving, in a table of passages."""
+    """Return the column of exit times, in a table that has entry and exit times."""
     role, columns = "exit_time_column", preview.columns
     if settings.exit_time_column:
         return named_column(settings.exit_time_column, role, columns, preview.name)
@@ -45,7 +45,7 @@ def value_column(
     times = worded("time_in_traffic") or candidates("travel_time_column", columns)
     speeds = [] if settings.unit in TIME_UNITS else candidates("speed_column", columns)
     has_lengths = lengths_known or settings.length_column or candidates("length_column", columns)
-    # A speed that is plainly named and can be used beats a duration that only its words suggest.
+    # A speed column with a unit and known lengths beats a duration that only single words suggest.
     if not (times or (len(speeds) == 1 and split_unit(speeds[0])[1] and has_lengths)):
         times = worded("travel_time_column") or _named_by_unit(preview)
     if times and settings.unit not in METRES_PER_SECOND:
@@ -89,17 +89,15 @@ def _named_by_unit(preview: Preview) -> list[str]:
 
 
 def _most_exact(times: list[str], settings: Settings) -> list[str]:
-    """Exports repeat the travel time in minutes, rounded more coarsely."""
+    """Prefer the given unit or else seconds, because exports also give rounded minutes."""
     exact = [name for name in times if split_unit(name)[1] == (settings.unit or "s")]
     return (exact or times) if all(split_unit(name)[1] for name in times) else times
 
 
 def length_column(preview: Preview, settings: Settings, report: Report) -> tuple[str, float]:
-    """Return the observations' own column of lengths, and the metres in its unit."""
-    if settings.length_column:
-        column = named_column(
-            settings.length_column, "length_column", preview.columns, preview.name
-        )
+    """Return the observations' own column of lengths, and the factor that converts it to metres."""
+    if given := settings.length_column:
+        column = named_column(given, "length_column", preview.columns, preview.name)
     elif found := _length_columns(preview):
         column = one_of(preview, found, "length_column")
         report.assume(f"Lengths are in the observations' column {column!r}.")
@@ -114,14 +112,11 @@ def length_column(preview: Preview, settings: Settings, report: Report) -> tuple
 
 
 def check_own_lengths(preview: Preview, seconds: float, settings: Settings, report: Report) -> None:
-    """Warn if a length that stands beside the travel times makes them impossible."""
-    for column in [c for c in [settings.length_column] if c in preview.columns] or _length_columns(
-        preview
-    )[:1]:
-        unit, length = (
-            unit_of(column, settings.length_unit, METRES_PER, report),
-            preview.typical(column),
-        )
+    """Warn if the table's own lengths and its typical travel time imply an impossible speed."""
+    given = [name for name in preview.columns if name == settings.length_column]
+    for column in given or _length_columns(preview)[:1]:
+        unit = unit_of(column, settings.length_unit, METRES_PER, report)
+        length = preview.typical(column)
         speeds = [length * METRES_PER[each] / seconds for each in ([unit] if unit else METRES_PER)]
         if math.isfinite(speeds[0]) and not any(map(is_possible, speeds)):
             check_speed(speeds[0], report)

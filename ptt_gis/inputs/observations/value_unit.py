@@ -22,7 +22,7 @@ TIME_UNITS = {**SECONDS_PER, "ms": 0.001}
 def value_unit(
     preview: Preview, column: str, is_speed: bool, settings: Settings, report: Report
 ) -> tuple[str, float]:
-    """Return the measurement's unit, and that in seconds or in metres a second."""
+    """Return a column's unit, and the factor that converts it to seconds or metres per second."""
     units, what = (METRES_PER_SECOND, "speeds") if is_speed else (TIME_UNITS, "travel times")
     if settings.unit and settings.unit not in units:
         raise OptionError(
@@ -40,12 +40,12 @@ def value_unit(
             "unit",
             "mph" if uses_miles(preview.columns, settings) else "km/h",
         )
-    _explain(preview, column, unit, settings, report)
+    _report_unit(preview, column, unit, settings, report)
     return unit or "s", units[unit or "s"]
 
 
 def _stated_unit(preview: Preview, units: Mapping[str, float]) -> str | None:
-    """Return the unit that a column of units names."""
+    """Return the unit from a separate column of units, if the table has one."""
     for column in by_words("unit", preview.columns):
         found = {UNIT_NAMES.get(value.lower(), value) for value in preview.values(column)}
         if len(found) > 1 and found & set(units):
@@ -58,7 +58,7 @@ def _stated_unit(preview: Preview, units: Mapping[str, float]) -> str | None:
     return None
 
 
-def _explain(
+def _report_unit(
     preview: Preview, column: str, unit: str | None, settings: Settings, report: Report
 ) -> None:
     values = preview.values(column)
@@ -82,13 +82,13 @@ def _explain(
 
 
 def whole_minutes(preview: Preview, column: str, report: Report) -> str | None:
-    """Return the column of minutes, where the given one holds only the seconds left over."""
+    """Return the column of minutes, if travel times are split into minutes and seconds."""
     name, unit = split_unit(column)
-    twins = [other for other in preview.columns if split_unit(other) == (name, "min")]
-    if unit != "s" or not twins or (preview.numbers(column) >= 60).any():
+    in_minutes = [other for other in preview.columns if split_unit(other) == (name, "min")]
+    if unit != "s" or not in_minutes or (preview.numbers(column) >= 60).any():
         return None
-    minutes = np.nan_to_num(preview.numbers(twins[0]))
+    minutes = np.nan_to_num(preview.numbers(in_minutes[0]))
     if (minutes % 1).any() or not (minutes > 1).any():
         return None
-    report.assume(f"The minutes in {twins[0]!r} are added to the seconds in {column!r}.")
-    return twins[0]
+    report.assume(f"The minutes in {in_minutes[0]!r} are added to the seconds in {column!r}.")
+    return in_minutes[0]

@@ -16,7 +16,7 @@ from ..tables.preview import Preview
 
 @dataclass(frozen=True)
 class Vendor:
-    """A layout, the columns that give it away, and its options."""
+    """A vendor's layout: the columns that identify it (``marks``), and the options it implies."""
 
     name: str
     marks: str
@@ -54,12 +54,12 @@ NETWORK_LAYOUTS = (
 )
 # fmt: on
 _US_VENDORS = ("NPMRDS", "INRIX XD", "HPMS")
-#: Columns that tell measured readings from those filled in from history, and the test to pass.
+#: A reading is measured, and not filled in from history, if such a column is above this value.
 MEASURED_IF = {"pct_score30": 0, "confidence_score": 20, "cvalue": 0}
 
 
 def warn_of_filled_readings(preview: Preview, settings: Settings, report: Report) -> None:
-    """History has no bad days, so readings that a vendor filled in from it hide unreliability."""
+    """Warn of readings filled in from historical averages, because they hide the bad days."""
     marks = {
         column: least
         for name, least in MEASURED_IF.items()
@@ -77,7 +77,7 @@ def warn_of_filled_readings(preview: Preview, settings: Settings, report: Report
 
 
 def for_observations(settings: Settings, columns: Sequence[str], report: Report) -> Settings:
-    """Fill in what a known layout of readings implies."""
+    """Return the settings with the options that a known vendor's layout implies."""
     vendor = recognised(OBSERVATION_LAYOUTS, columns)
     if vendor is None:
         return settings

@@ -1,1 +1,1 @@
-"""From files to batches of cells, whatever the format or dialect."""
+"""Read files of any format or CSV dialect as batches of cells."""

@@ -1,4 +1,4 @@
-"""Files on disk and files inside zip archives, behind one way to open them."""
+"""Open files on disk and files inside zip archives in the same way."""
 
 from __future__ import annotations
 
@@ -12,9 +12,9 @@ from typing import IO
 
 from ...errors import InputError, one_line
 
-#: Real tables compress 5 to 50 times. More than this, past the free size, is refused.
+#: Real tables compress 5 to 50 times. An archive that exceeds both of these limits is refused.
 MOST_EXPANSION, FREE_EXPANSION_BYTES = 200, 64 * 2**20
-#: What a damaged, encrypted or oddly compressed archive raises.
+#: The errors that a damaged, encrypted or unsupported archive raises.
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
 
@@ -29,17 +29,16 @@ class Member:
 
     @property
     def name(self) -> str:
-        """The file's own name."""
+        """The file's name, without its folder."""
         return self.path.name if self.inner is None else PurePosixPath(self.inner).name
 
     def start(self) -> bytes:
-        """Return its first bytes."""
+        """Return the file's first 16 bytes."""
         with self.open() as file:
             return file.read(16)
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
-        """Open it for reading bytes."""
         if self.inner is None:
             with self.path.open("rb") as file:
                 yield file
@@ -73,7 +72,7 @@ def is_hidden(name: str) -> bool:
 
 
 def check_expansion(name: str, packed: int, unpacked: int) -> None:
-    """Refuse an archive that swells far beyond what real data does."""
+    """Refuse an archive that expands far more than real data does. Sizes are in bytes."""
     if unpacked > max(FREE_EXPANSION_BYTES, MOST_EXPANSION * packed):
         raise InputError(
             f"{name} expands to over {MOST_EXPANSION} times its size, which is the limit; "
@@ -82,7 +81,7 @@ def check_expansion(name: str, packed: int, unpacked: int) -> None:
 
 
 def damaged(name: str, error: BaseException) -> InputError:
-    """Explain a broken archive."""
+    """Return the error for a damaged archive."""
     return InputError(
         f"{name} is damaged or cut short ({one_line(error)}); download or copy it again."
     )

@@ -1,4 +1,4 @@
-"""The fast scanner, and tables that Arrow can read. Imported only where pyarrow is installed."""
+"""The fast CSV scanner, and Parquet files. Imported only where pyarrow is installed."""
 
 from __future__ import annotations
 
@@ -33,11 +33,11 @@ _CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
 def scan_block(
     data: bytes, dialect: Dialect, kinds: Mapping[str, CellKind], line_breaks: int
 ) -> tuple[dict[str, Cells], int, list[int]] | None:
-    """Return the wanted columns, the number of rows and no malformed lines; or else ``None``."""
+    """Scan a block like the portable scanner. Return ``None`` if only that one can read it."""
     if dialect.spaced or b"\0" in data:
         return None
     quoted = b'"' in data
-    # Arrow reads plain ISO times as we do, and much faster than a dictionary of them.
+    # Arrow parses plain ISO times with the same result as our parser, and much faster.
     is_iso = _PLAIN_ISO.search(data, 0, data.find(b"\n") + 1)
     typed = {"number": pa.float64(), "time": pa.timestamp("s") if is_iso else _CODED_TEXT}
     for fast in typed, {"number": pa.float64()}, {}:
@@ -63,7 +63,7 @@ def scan_block(
             )
         except pa.ArrowInvalid:
             continue
-        # A row of several lines may be a stray quote, which the portable scanner can tell.
+        # A row of several lines may come from a stray quote. Only the portable scanner checks that.
         if quoted and table.num_rows != line_breaks + (not data.endswith(b"\n")):
             return None
         cells = {name: to_cells(table[name], kind) for name, kind in kinds.items()}
@@ -99,7 +99,7 @@ def _labels(distinct: pa.Array) -> list[str]:
     if pa.types.is_duration(stored):
         return [f"{seconds!r}s" for seconds in _seconds(distinct).tolist()]
     if stored == pa.float32():
-        # From 2²⁴ on, a float32 has lost digits; this spelling is refused as an id.
+        # From 2²⁴ on, a float32 has lost digits. With an exponent, check_digits refuses it as an id.
         return [
             f"{x:.10e}" if abs(x) >= 2**24 else cell_text(x) for x in _floats(distinct).tolist()
         ]
@@ -118,7 +118,7 @@ def _floats(column: pa.Array) -> Floats:
 
 
 def _numbers(column: pa.Array) -> Array:
-    """Return a read-only view where there is one: ``to_numpy`` imports pandas, which is slow."""
+    """Return a read-only view if possible, because ``to_numpy`` imports pandas, which is slow."""
     if column.null_count or not len(column):
         return np.asarray(column.to_numpy(zero_copy_only=False))
     stored = np.dtype(str(column.type))
@@ -147,9 +147,9 @@ def _stamps(column: pa.Array) -> Stamps:
 
 
 def without_zone_type(column: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
-    """Write zoned timestamps as text, and leave any other column as it is.
+    """Turn timestamps that have a zone into text, and leave any other column as it is.
 
-    Arrow must never look up a zone: before version 24 it has no database of them on Windows.
+    Arrow must never look up a zone: before version 24 it has no time zone database on Windows.
     """
     if not (pa.types.is_timestamp(column.type) and column.type.tz):
         return column
@@ -181,13 +181,12 @@ class ParquetTable:
         self.columns = distinct_names(self._stored)
 
     def parts(self, size: float) -> list[Part]:
-        """Return ranges of row groups."""
+        """Return ranges of row groups that each hold about ``size`` bytes of text."""
         # Parquet packs rows about four times as tightly as text.
         step = int(min(max(self._row_groups * size / 4 / self._path.stat().st_size, 1), 2**31))
         return [(i, min(i + step, self._row_groups)) for i in range(0, self._row_groups, step)]
 
     def batches(self, kinds: Mapping[str, CellKind], part: Part = None) -> Iterator[Batch]:
-        """Read the given columns."""
         import pyarrow.parquet as pq
 
         stored = {name: self._stored[self.columns.index(name)] for name in kinds}
@@ -203,7 +202,7 @@ class ParquetTable:
             raise self._unreadable(error) from None
 
     def sample(self, kinds: Mapping[str, CellKind]) -> Iterator[Batch]:
-        """Yield some of the first rows."""
+        """Yield a sample of the first 131,072 rows."""
         import pyarrow.parquet as pq
 
         try:

@@ -15,10 +15,10 @@ from .table import Part
 
 BLOCK_BYTES = 8 * 2**20
 LONGEST_ROW_BYTES = 4 * 2**20
-#: What text is taken to be when it is not UTF-8.
+#: The encoding that is assumed for text that is not UTF-8.
 FALLBACK_ENCODING = "cp1252"
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -40,9 +40,9 @@ class Block:
 def read_blocks(
     member: Member, encoding: str | None, size: int, part: Part = None, *, quoted: bool = True
 ) -> Iterator[Block]:
-    """Yield blocks of about ``size`` bytes. A line break ends a row, unless it is ``quoted``."""
+    """Yield blocks of about ``size`` bytes. If ``quoted``, a field may contain line breaks."""
     rest = b""
-    with _clear_errors(member):
+    with _as_input_errors(member):
         for chunk, done in _recoded(_chunks(member, size, part), encoding):
             data = rest + chunk
             end = len(data)
@@ -59,9 +59,9 @@ def read_blocks(
 
 
 def read_whole(member: Member, encoding: str | None, enough: float = math.inf) -> bytes:
-    """Return a file's text in UTF-8, or at least ``enough`` bytes of it, whatever its lines."""
+    """Return a file's text in UTF-8. Stop after ``enough`` bytes or more, even within a line."""
     data = bytearray()
-    with _clear_errors(member):
+    with _as_input_errors(member):
         for chunk, _ in _recoded(_chunks(member, int(min(enough, BLOCK_BYTES)), None), encoding):
             data += chunk
             if len(data) >= enough:
@@ -70,15 +70,15 @@ def read_whole(member: Member, encoding: str | None, enough: float = math.inf) -
 
 
 def can_be_cut(member: Member, encoding: str | None) -> bool:
-    """Tell whether a file is plain bytes in which any line feed ends a line."""
-    with _clear_errors(member), member.open() as file:
+    """Tell whether a file can be read in parts: it is not compressed and needs no decoding."""
+    with _as_input_errors(member), member.open() as file:
         start = file.read(2**16)
     plain = member.inner is None and not start.startswith(b"\x1f\x8b")
     return plain and b"\n" in start and _decoder_for(start, encoding) is None
 
 
 def _chunks(member: Member, size: int, part: Part) -> Iterator[tuple[bytes, float]]:
-    """Yield the content, and last an empty chunk. A part has the lines that start within it."""
+    """Yield chunks of bytes, and then an empty one. A part has the lines that start within it."""
     with ExitStack() as stack:
         raw = stack.enter_context(member.open())
         is_gzip = raw.read(2) == b"\x1f\x8b"
@@ -90,13 +90,13 @@ def _chunks(member: Member, size: int, part: Part) -> Iterator[tuple[bytes, floa
             raw.readline()
         while (start := raw.tell()) < end:
             length = int(min(size, end - start))
-            if not is_gzip and member.inner is None:  # Looking ahead spares a copy.
+            if not is_gzip and member.inner is None:  # Find the line's end first, to avoid a copy.
                 raw.seek(start + length - 1)
                 length += max(len(raw.readline(LONGEST_ROW_BYTES + 1)) - 1, 0)
                 raw.seek(start)
             if not (chunk := stream.read(length)):
                 break
-            # Ending on a line break nearly always spares the block from being cut and copied.
+            # A chunk that ends with a line break seldom has to be cut and copied later.
             if not chunk.endswith(b"\n"):
                 chunk += stream.readline(LONGEST_ROW_BYTES + 1)
             unpacked += len(chunk)
@@ -108,7 +108,7 @@ def _chunks(member: Member, size: int, part: Part) -> Iterator[tuple[bytes, floa
 def _recoded(
     chunks: Iterator[tuple[bytes, float]], encoding: str | None
 ) -> Iterator[tuple[bytes, float]]:
-    """Turn a marked or given encoding into UTF-8, and lone carriage returns into line feeds."""
+    """Convert a detected or given encoding to UTF-8, and lone carriage returns to line feeds."""
     decoder = None
     lone_returns = False
     for index, (chunk, done) in enumerate(chunks):
@@ -125,7 +125,7 @@ def _recoded(
 def _decoder_for(start: bytes, encoding: str | None) -> codecs.IncrementalDecoder | None:
     if start.startswith(codecs.BOM_UTF8):
         return None
-    encoding = next((name for mark, name in _MARKS if start.startswith(mark)), encoding)
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if start.startswith(mark)), encoding)
     even, odd = start[0:400:2], start[1:400:2]
     if encoding is None and odd and (0 in even) != (0 in odd):
         if odd.count(0) > 0.6 * len(odd):
@@ -151,7 +151,7 @@ def _as_utf8(data: bytes, done: float) -> Block:
 
 
 def _line_as_utf8(line: bytes) -> bytes:
-    """Decide line by line, so that the result does not depend on where blocks end."""
+    """Choose the encoding line by line, so that the result does not depend on where blocks end."""
     try:
         return line.decode().encode()
     except UnicodeDecodeError:
@@ -173,7 +173,7 @@ def _end_of_last_row(data: bytes) -> int:
 
 
 @contextmanager
-def _clear_errors(member: Member) -> Iterator[None]:
+def _as_input_errors(member: Member) -> Iterator[None]:
     try:
         yield
     except (*ZIP_ERRORS, gzip.BadGzipFile) as error:

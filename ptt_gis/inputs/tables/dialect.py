@@ -1,4 +1,4 @@
-"""Work out a text table's separator and header row from its first lines."""
+"""Find a text table's separator and header row, and split its lines into fields."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ SEPARATORS = ",;\t|"
 MOST_COLUMNS = 100_000
 _SAMPLE_ROWS = 100
 _QUOTES, _NOT_A_SPACE = re.compile('"+'), re.compile("[^ ]")
-#: Vissim starts its header so, and repeats it above in comments.
+#: Vissim's header starts with a mark such as $EVALUATION:, and comments above it repeat the names.
 _VISSIM = re.compile(r"^\$[A-Z]+:")
 
 
@@ -35,7 +35,7 @@ class Dialect:
     columns: list[str]
     #: The number of lines up to the end of the header.
     header_lines: int
-    #: Whether a space follows each separator, so that it may stand before a quote.
+    #: Whether a space stands between a separator and a quote. Arrow cannot read such fields.
     spaced: bool
 
 
@@ -130,7 +130,7 @@ def find_dialect(start: bytes, name: str, expected: Iterable[str] = ()) -> Diale
 
 
 def find_header(rows: Sequence[Sequence[str]], expected: set[str]) -> tuple[int, tuple[float, ...]]:
-    """Return the position of the header among the first rows, and how convincing it is."""
+    """Return the header's position among the first rows, and a score to compare separators by."""
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
     widths = Counter(len(row) for row, count in zip_equal(rows, filled) if count)
     if not widths:
@@ -143,28 +143,29 @@ def find_header(rows: Sequence[Sequence[str]], expected: set[str]) -> tuple[int,
         known = sum(plain_name(c) in expected or is_common_name(c) for c in cells if c.strip())
         full = filled[position] >= max(usual - 1, min(usual, 2))
         fits = abs(len(rows[position]) - width) <= 1 and full
-        # A word of a title, or an id such as "link", is less than a header's worth of names.
-        marked = len(cells) > 1 and bool(_VISSIM.match(cells[0]))
-        return marked, known if known > 1 else 0, fits, -position
+        # One known name is not enough: it may be a word of a title, or an id such as "link".
+        is_vissim = len(cells) > 1 and bool(_VISSIM.match(cells[0]))
+        return is_vissim, known if known > 1 else 0, fits, -position
 
     position = max(range(len(rows)), key=score)
-    # A row of figures below a full row of names is no header, even if it alone has the right width.
+    # A row of numbers below a row of names is data, even if only the numbers have the usual width.
     above = rows[position - 1] if position else []
-    if _are_figures(rows[position]) and 2 * filled[position - 1] > width and len(above) > 2:
-        position -= len(above) != width and not score(position)[1]
+    below_names = 2 * filled[position - 1] > width and len(above) > 2 and len(above) != width
+    if below_names and _are_numbers_or_dates(rows[position]) and not score(position)[1]:
+        position -= 1
     return position, (score(position)[1], width > 1, rows_of_width / sum(widths.values()), width)
 
 
 def lacks_header(rows: Sequence[Sequence[str]], expected: set[str]) -> bool:
-    """Tell whether the first row is already a reading.
+    """Tell whether the first row holds data instead of column names.
 
-    It is if it has a date where the next row has one, or if the user numbers the columns.
+    It does if it has a date above another date, or a number in a column that the user numbered.
     """
     first, second = rows[0], rows[min(1, len(rows) - 1)]
     if any(is_common_name(cell) for cell in first[:50]):
         return False
     if expected and all(name.isdecimal() and int(name) <= len(first) for name in expected):
-        return any(_are_figures([first[int(name) - 1]]) for name in expected)
+        return any(_are_numbers_or_dates([first[int(name) - 1]]) for name in expected)
     pairs = zip(first[:50], second)
     return len(rows) > 1 and any(_is_date(a) and _is_date(b) for a, b in pairs)
 
@@ -180,7 +181,7 @@ def _is_date(cell: str) -> bool:
     return any(math.isfinite(parse_stamps([cell], order).clock[0]) for order in ("dmy", "mdy"))
 
 
-def _are_figures(cells: Sequence[str]) -> bool:
+def _are_numbers_or_dates(cells: Sequence[str]) -> bool:
     figures = sum(
         math.isfinite(parse_number(cell, "," in cell)) or _is_date(cell) for cell in cells[:50]
     )
@@ -188,13 +189,13 @@ def _are_figures(cells: Sequence[str]) -> bool:
 
 
 def _check_widths(header: Sequence[str], rows: Sequence[Sequence[str]], name: str) -> None:
-    """Refuse a table in which no row fits the header, for then no field can be trusted."""
+    """Refuse a table in which no row fits the header, because its columns cannot be trusted."""
     rows = [row for row in rows if any(cell.strip() for cell in row)]
-    named = len(header) - (not header[-1].strip())
+    named = len(header) if header[-1].strip() else len(header) - 1
     fits = (len(row) >= named and not "".join(row[len(header) :]).strip() for row in rows)
     if len(rows) > 1 and not any(fits):
         [(width, _)] = Counter(map(len, rows)).most_common(1)
-        hint = ", and quote numbers that have a decimal comma" * (width > len(header))
+        hint = ", and quote numbers that have a decimal comma" if width > len(header) else ""
         raise InputError(
             f"The header of {name} has {counted(len(header), 'field')}, and its rows have "
             f"{counted(width, 'field')}; give each column one name{hint}."
@@ -202,7 +203,7 @@ def _check_widths(header: Sequence[str], rows: Sequence[Sequence[str]], name: st
 
 
 def with_units(header: Sequence[str], below: Sequence[str]) -> list[str] | None:
-    """Join a header with the row below it, if that row holds nothing but units."""
+    """Return the header with the units from the row below it; ``None`` if that row has data."""
     cells = [cell.strip(" ()[]") for cell in below]
     is_unit = [
         bool(cell) and split_unit(f"x {cell}")[1] is not None and len(cell) < 12 for cell in cells
@@ -213,7 +214,7 @@ def with_units(header: Sequence[str], below: Sequence[str]) -> list[str] | None:
 
 
 def check_header(header: Sequence[str], name: str) -> None:
-    """Refuse a header that cannot be one."""
+    """Refuse a header that is empty or has too many columns."""
     if len(header) > MOST_COLUMNS:
         raise InputError(
             f"{name} has {len(header):,} columns, and the limit is {MOST_COLUMNS:,}; "

@@ -1,4 +1,4 @@
-"""Open the files that hold tables, by what is in them and not by their names."""
+"""Find and open the files that hold tables. Most formats are recognised by their content."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from .text_table import TextTable, fast_scanner
 TEXT_SUFFIXES = (".csv", ".tsv", ".gz")
 _JSON_SUFFIXES = (".json", ".jsonl", ".ndjson", ".geojson")
 _SIMULATION_SUFFIXES = (".att", ".rsr")
-#: Formats that the doors read through GDAL.
+#: Formats that the Python API and the QGIS plugin read through GDAL.
 GDAL_SUFFIXES = (
     ".gpkg",
     ".sqlite",
@@ -40,26 +40,29 @@ GDAL_SUFFIXES = (
     ".arrow",
 )
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
-_FAILING_THOSE = (_JSON_SUFFIXES, _SIMULATION_SUFFIXES, (".gpx",), (".txt",))
-_IN_A_FOLDER = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, ".parquet", ".zip", ".gpx")
+#: Tried in this order, if a folder or an archive has no file with a usual suffix.
+_FALLBACK_SUFFIXES = (_JSON_SUFFIXES, _SIMULATION_SUFFIXES, (".gpx",), (".txt",))
+_FOLDER_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, ".parquet", ".zip", ".gpx")
 #: The segment list that comes with a vendor's export.
 _IDENTIFICATION = re.compile(r"((tmc|xd)_?identification.*|metadata)\.csv", re.IGNORECASE)
-#: Files that are no tables, by how they start: what each is, and the way out.
-_REFUSED = {
+#: The first bytes of files that are not tables, with what the file is and what the user can do.
+_NOT_TABLES = {
     rb"(?i)\s*<(!doctype html|html)": "a web page; download the data file itself",
     rb"\s*<[?!a-zA-Z][^,;\n]*>": "XML; save it as CSV, as SUMO's xml2csv.py does",
     rb"%PDF": "a PDF document; ask for the data as CSV",
     rb"\x89PNG|\xff\xd8\xff": "a picture; ask for the data as CSV",
-    rb"7z\xbc\xaf|Rar!\x1a|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "a rare archive; unpack it first",
+    rb"7z\xbc\xaf|Rar!\x1a|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": (
+        "an unsupported kind of archive; unpack it first"
+    ),
 }
 
 
-#: Of many files, this many show what they are like.
+#: The number of files that are opened for a preview.
 SOME_FILES = 10
 
 
 class NeedsLibraryError(InputError):
-    """The engine cannot read a format in this Python. The door then tries GDAL."""
+    """The library for a format is not available here. The caller may then try GDAL."""
 
 
 @dataclass
@@ -91,20 +94,20 @@ def observation_paths(names: Iterable[str | os.PathLike[str]]) -> list[Path]:
 
 
 def some_files(paths: Sequence[Path]) -> list[Path]:
-    """Return enough of many files to see what they are like."""
+    """Return the files to open for a preview: the first few, and any vendor's segment list."""
     return [p for i, p in enumerate(paths) if i < SOME_FILES or _IDENTIFICATION.fullmatch(p.name)]
 
 
 def _files_in(folder: Path) -> list[Path]:
     files = [p for p in sorted(folder.iterdir()) if p.is_file() and not is_hidden(p.name)]
-    for suffixes in _IN_A_FOLDER, *_FAILING_THOSE:
+    for suffixes in _FOLDER_SUFFIXES, *_FALLBACK_SUFFIXES:
         if found := [path for path in files if path.suffix.lower() in suffixes]:
             return found
-    raise InputError(f"Folder {folder} holds no {', '.join(_IN_A_FOLDER)} file.")
+    raise InputError(f"Folder {folder} holds no {', '.join(_FOLDER_SUFFIXES)} file.")
 
 
 def sort_tables(tables: Iterable[Table], report: Report) -> SortedTables:
-    """Set a vendor's segment lists apart from its readings."""
+    """Separate a vendor's segment lists from its tables of readings."""
     opened = SortedTables()
     for table in tables:
         is_list = _IDENTIFICATION.fullmatch(table.name)
@@ -139,7 +142,7 @@ def open_file(path: Path, settings: Settings, report: Report) -> list[Table]:
     members = zip_members(path.absolute())
     if any(member.inner in ("xl/workbook.xml", "content.xml") for member in members):
         return _open_workbook(path, settings, report)
-    for suffixes in TEXT_SUFFIXES, *_FAILING_THOSE:
+    for suffixes in TEXT_SUFFIXES, *_FALLBACK_SUFFIXES:
         if found := [member for member in members if member.name.lower().endswith(suffixes)]:
             return [_text_table(member, settings, report) for member in found]
     names = some_of(member.name for member in members)
@@ -150,7 +153,7 @@ def _text_table(member: Member, settings: Settings, report: Report) -> Table:
     start = read_whole(member, settings.encoding, 256)[:256]
     if member.name.lower().endswith(".gpx"):
         return gpx_table(member, settings.encoding)
-    for pattern, words in _REFUSED.items():
+    for pattern, words in _NOT_TABLES.items():
         if re.match(pattern, start) or re.match(pattern, member.start()):
             raise InputError(f"{member.name} is {words}.")
     if re.match(rb'\s*(\[\s*)?\{\s*"', start):
@@ -168,7 +171,7 @@ def _open_workbook(path: Path, settings: Settings, report: Report) -> list[Table
 
 
 def shapefile_encoding(path: Path, settings: Settings) -> str | None:
-    """Return ``encoding`` for a shapefile whose text is not UTF-8, and that names no other."""
+    """Return the user's encoding, if a shapefile is not UTF-8 and its .cpg names no other."""
     parts = {p.suffix.lower(): p for p in path.parent.glob(glob.escape(path.stem) + ".*")}
     if not settings.encoding or path.suffix.lower() not in (".shp", ".dbf") or ".dbf" not in parts:
         return None

@@ -9,19 +9,25 @@ from .archives import Member
 from .blocks import read_whole
 from .sheet_table import SheetTable
 
-_PARTS = re.compile(rb"<(?:\w+:)?trkseg\b|<(?:\w+:)?trkpt\b([^>]*?)(?:/>|>(.*?)trkpt\s*>)", re.S)
-_LON, _LAT = (re.compile(rb"\b%s\s*=\s*[\"']([^\"']*)" % name) for name in (b"lon", b"lat"))
-_TIME = re.compile(rb"<(?:\w+:)?time>([^<]*)")
+_GPX_ELEMENTS = re.compile(
+    rb"<(?:\w+:)?trkseg\b|<(?:\w+:)?trkpt\b([^>]*?)(?:/>|>(.*?)trkpt\s*>)", re.S
+)
+_GPX_LON, _GPX_LAT = (re.compile(rb"\b%s\s*=\s*[\"']([^\"']*)" % name) for name in (b"lon", b"lat"))
+_GPX_TIME = re.compile(rb"<(?:\w+:)?time>([^<]*)")
 
 
 def gpx_table(member: Member, encoding: str | None) -> SheetTable:
-    """Read a file in which each segment of a track is a trip."""
+    """Read the track points of a GPX file as a table. Each track segment becomes a trip."""
     rows, segment = [["trip", "time", "lon", "lat"]], 0
-    for part in _PARTS.finditer(read_whole(member, encoding)):
+    for part in _GPX_ELEMENTS.finditer(read_whole(member, encoding)):
         if part[1] is None:
             segment += 1
         else:
-            found = _TIME.search(part[2] or b""), _LON.search(part[1]), _LAT.search(part[1])
+            found = (
+                _GPX_TIME.search(part[2] or b""),
+                _GPX_LON.search(part[1]),
+                _GPX_LAT.search(part[1]),
+            )
             cells = (each[1].decode(errors="replace").strip() if each else "" for each in found)
             rows.append([f"{member.path}/{member.name}/{segment}", *cells])
     if not any(row[1] for row in rows[1:]):

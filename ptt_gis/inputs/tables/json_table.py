@@ -21,7 +21,7 @@ _WRAPPERS = ("properties", "attributes", "fields")
 
 
 class JsonTable:
-    """A file of records. JSON Lines are read as they are needed, and any other file at once."""
+    """A file of records. JSON Lines are read in blocks, and other JSON is read at once."""
 
     expects_decimal_comma = False
 
@@ -48,7 +48,6 @@ class JsonTable:
         self.columns = distinct_names(self._keys)
 
     def batches(self, kinds: Mapping[str, CellKind]) -> Iterator[Batch]:
-        """Read the given columns."""
         records, read = self._all(), 0
         while some := list(islice(records, _BATCH_ROWS)):
             rows = [_flat(record) for record, _ in some if isinstance(record, dict)]
@@ -59,7 +58,7 @@ class JsonTable:
             yield Batch(cells, len(rows), some[-1][1], malformed)
 
     def _all(self) -> Iterator[tuple[Any, float]]:
-        """Yield each record, and the share of the file that is done."""
+        """Yield each record, and the share of the file that has been read."""
         if self._records is not None:
             count = len(self._records)
             yield from ((record, i / count) for i, record in enumerate(self._records, 1))

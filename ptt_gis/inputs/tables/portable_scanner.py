@@ -1,4 +1,4 @@
-"""The scanner that needs only the standard library, and that accounts for every malformed line."""
+"""The CSV scanner that needs no pyarrow. It also finds the malformed lines."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ def scan_block(
 ) -> tuple[dict[str, Cells], int, list[int]]:
     """Return the wanted columns, the number of rows, and the malformed lines, counted from 1."""
     width = len(dialect.columns)
-    # A last position makes the getter return a tuple even for one column.
+    # The extra position 0 makes itemgetter return a tuple, even when one column is wanted.
     pick = itemgetter(*(dialect.columns.index(column) for column in kinds), 0)
     lines = split_lines(data)
     flat: list[str] = []
@@ -25,13 +25,13 @@ def scan_block(
         for row, end in read_rows(lines, dialect.separator, done):
             start, done = done, end
             if done > start + 1 and _has_stray_quote(lines[start:done], dialect):
-                # Give up this line alone, and read again the rows that its quote swallowed.
+                # Drop only this line, and read the lines after its stray quote again.
                 done = start + 1
                 malformed.append(done)
                 break
             if len(row) == width:
                 flat += pick(row)
-            elif _fits_but_for_a_last_separator(row, dialect):
+            elif _fits_without_trailing_separator(row, dialect):
                 flat += pick([*row, ""])
             elif any(cell.strip() for cell in row):
                 malformed.extend(range(start + 1, done + 1))
@@ -41,7 +41,7 @@ def scan_block(
 
 
 def _has_stray_quote(lines: list[str], dialect: Dialect) -> bool:
-    """Tell a quoted field with line breaks from rows that a quote has run together."""
+    """Tell whether a row spans lines because of a stray quote, and not a real quoted field."""
     separators = len(dialect.columns) - 1
     if all(line.count(dialect.separator) == separators for line in lines):
         return True
@@ -51,7 +51,7 @@ def _has_stray_quote(lines: list[str], dialect: Dialect) -> bool:
         return True
 
 
-def _fits_but_for_a_last_separator(row: list[str], dialect: Dialect) -> bool:
+def _fits_without_trailing_separator(row: list[str], dialect: Dialect) -> bool:
     width = len(dialect.columns)
     if len(row) == width - 1:
         return dialect.columns[-1] == f"column {width}"

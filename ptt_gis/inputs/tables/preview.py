@@ -1,10 +1,11 @@
-"""A sample of a table's rows, in which to see what its columns hold before all of it is read."""
+"""A sample of a table's rows, which shows what its columns hold before the table is read."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -17,13 +18,13 @@ from ..cells.times_of_day import CLOCK_TIME
 from ..cells.timestamps import parse_stamps
 from .table import Batch, Table
 
-#: A sample is this many runs of this many rows, from the first row to the last that is at hand.
+#: A sample has RUNS evenly spaced runs of RUN_ROWS consecutive rows each.
 RUNS, RUN_ROWS = 16, 125
 _NUMBER = re.compile(r"[\d.,]+")
 
 
 def sample_rows(count: int) -> Ints:
-    """Return the positions of the rows that stand for so many."""
+    """Return the positions of the rows to sample from a table of ``count`` rows."""
     starts = np.linspace(0, max(count - RUN_ROWS, 0), RUNS).astype(np.int64)
     rows = np.unique(starts[:, None] + np.arange(RUN_ROWS))
     return rows[rows < count]
@@ -31,7 +32,7 @@ def sample_rows(count: int) -> Ints:
 
 @dataclass(frozen=True)
 class Preview:
-    """Some rows of a table as text, its first ones first. It can be read like the table."""
+    """A sample of a table as text, starting with its first rows. It can be read like a table."""
 
     name: str
     cells: dict[str, list[str]]
@@ -40,11 +41,13 @@ class Preview:
 
     @classmethod
     def of(cls, table: Table) -> Preview:
-        """Take the table's own sample if it offers one, and else some rows of its first batch."""
+        """Use the table's ``sample`` method if it has one, and else sample its first batch."""
         if isinstance(table, Preview):
             return table
         kinds: dict[str, CellKind] = dict.fromkeys(table.columns, "text")
-        batches = table.sample(kinds) if hasattr(table, "sample") else _first(table, kinds)
+        batches = (
+            table.sample(kinds) if hasattr(table, "sample") else islice(table.batches(kinds), 1)
+        )
         cells: dict[str, list[str]] = {name: [] for name in table.columns}
         for batch in batches:
             rows = sample_rows(batch.size)
@@ -62,7 +65,6 @@ class Preview:
         return len(next(iter(self.cells.values()), ()))
 
     def batches(self, kinds: Mapping[str, CellKind]) -> Iterator[Batch]:
-        """Read the given columns."""
         yield Batch({name: Text.of(self.cells[name]) for name in kinds}, len(self), 1)
 
     def values(self, column: str) -> list[str]:
@@ -75,7 +77,7 @@ class Preview:
         return f"{column!r} ({some_of(self.examples(column))})"
 
     def examples(self, column: str) -> list[str]:
-        """Return a few values to show. Plates and the ids of devices are personal data."""
+        """Return up to three values. Number plates and device ids are personal, and stay hidden."""
         if by_words("personal", [column]):
             return ["not shown"]
         return [value[:24] for value in self.values(column)[:3]]
@@ -96,14 +98,13 @@ class Preview:
         return 2 * sum(np.isfinite(_rough_number(value)) for value in values) > len(values)
 
     def time_kind(self, column: str, *, numbers: bool) -> str | None:
-        """Tell whether a column holds a ``moment``, a ``date`` or a ``time`` of day.
+        """Return ``moment`` (date and time), ``date``, ``time`` (of day) or ``None`` for a column.
 
-        Bare ``numbers`` count as moments or dates only if asked for.
+        Plain numbers, such as 20260302, count as moments or dates only if ``numbers`` is true.
         """
         values = self.values(column)[:100]
-        if 2 * sum(bool(CLOCK_TIME.match(value)) and len(value) < 16 for value in values) > len(
-            values
-        ):
+        times = sum(bool(CLOCK_TIME.match(value)) and len(value) < 16 for value in values)
+        if 2 * times > len(values):
             return "time"
         values_to_try = [
             value
@@ -120,9 +121,3 @@ class Preview:
 def _rough_number(text: str) -> float:
     number = parse_duration(text, 1)
     return number if np.isfinite(number) else parse_duration(text, 1, comma=True)
-
-
-def _first(table: Table, kinds: Mapping[str, CellKind]) -> Iterator[Batch]:
-    for batch in table.batches(kinds):
-        yield batch
-        break

@@ -24,10 +24,10 @@ class SheetTable:
         self._rows = [row for row in rows[position + 1 :] if any(row)]
         named = with_units(rows[position], self._rows[0]) if self._rows else None
         self.name, self.columns = name, distinct_names(named or rows[position])
-        del self._rows[: bool(named)]
+        if named:
+            del self._rows[0]
 
     def batches(self, kinds: Mapping[str, CellKind]) -> Iterator[Batch]:
-        """Read the given columns."""
         for start in range(0, len(self._rows), _BATCH_ROWS):
             rows = self._rows[start : start + _BATCH_ROWS]
             positions = {name: self.columns.index(name) for name in kinds}

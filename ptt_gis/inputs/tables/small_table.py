@@ -1,4 +1,4 @@
-"""Read a small table that stands beside the observations, whole and as text."""
+"""Read a small extra table, such as a traffic profile, at once and as text."""
 
 from __future__ import annotations
 
@@ -9,12 +9,12 @@ from .files import existing_path, open_file
 
 
 def read_small_table(path: str, settings: Settings) -> tuple[str, dict[str, list[str]]]:
-    """Return the table's name and its columns, with any decimal commas made points."""
+    """Return the table's name and columns. In a file with semicolons, commas become points."""
     table = open_file(existing_path(path), Settings(encoding=settings.encoding), Report())[0]
     columns: dict[str, list[str]] = {name: [] for name in table.columns}
     for batch in table.batches(dict.fromkeys(table.columns, "text")):
         if batch.malformed:
-            raise InputError(f"{table.name} is malformed on line {batch.malformed[0]}; mend it.")
+            raise InputError(f"{table.name} is malformed on line {batch.malformed[0]}; fix it.")
         cells = (batch.text(name).convert(str.strip, object) for name in columns)
         for row in filter(any, zip(*cells)):
             for column, text in zip(columns.values(), row):

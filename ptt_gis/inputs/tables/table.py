@@ -1,4 +1,4 @@
-"""What every source of observations looks like to the reader: named columns, in batches."""
+"""The interface of every source of observations: named columns that are read in batches."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from ..cells.kinds import CellKind, Cells, Text
 
 @dataclass(frozen=True)
 class Batch:
-    """Some rows of the wanted columns."""
+    """Consecutive rows of the requested columns."""
 
     cells: Mapping[str, Cells]
     size: int
@@ -19,7 +19,7 @@ class Batch:
     done: float
     #: Numbers of the lines that did not fit the header and are not among the rows.
     malformed: Sequence[int] = field(default_factory=list)
-    #: For a text file: the number of the batch's last line, and whether its quotes are odd.
+    #: For a text file: the number of the batch's last line, and whether it has an unpaired quote.
     lines: int = 0
     odd_quotes: bool = False
 
@@ -36,7 +36,7 @@ class Table(Protocol):
 
     @property
     def name(self) -> str:
-        """What messages call it."""
+        """The table's name in messages."""
 
     @property
     def columns(self) -> list[str]:
@@ -44,7 +44,7 @@ class Table(Protocol):
 
     @property
     def expects_decimal_comma(self) -> bool:
-        """Whether its dialect is one in which 1.234 often means 1234."""
+        """Whether the file has semicolons as separators, so that 1.234 often means 1234."""
 
     def batches(self, kinds: Mapping[str, CellKind]) -> Iterator[Batch]:
         """Read the given columns."""
@@ -67,7 +67,7 @@ def batches_of(table: Any, kinds: Mapping[str, CellKind], part: Part) -> Iterato
 
 
 def distinct_values(table: Table, column: str) -> Iterator[list[str]]:
-    """Read one column from the top, for questions that only the whole of it can answer."""
+    """Yield a column's distinct values, batch by batch, for checks that a sample cannot settle."""
     for batch in table.batches({column: "text"}):
         yield batch.text(column).labels
 

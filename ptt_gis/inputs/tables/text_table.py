@@ -49,7 +49,7 @@ class TextTable:
         self._dialect = find_dialect(head.data, self.name, settings.column_names())
         self._header_bytes = _first_lines(head.data, self._dialect.header_lines)[0]
         self._threads = settings.thread_count
-        # A block swells about tenfold while it is parsed.
+        # Parsing a block takes about ten times its size in memory.
         fitting = int(settings.memory_bytes / 40 / (self._threads + 1))
         self._block_bytes = min(blocks.BLOCK_BYTES, max(fitting, 2**18))
         self.columns = self._dialect.columns
@@ -60,7 +60,7 @@ class TextTable:
             report.assume(f"The header is on line {self._dialect.header_lines}.")
 
     def parts(self, size: float) -> list[Part]:
-        """Return ranges of bytes; none for a compressed, recoded or small file."""
+        """Return byte ranges of ``size``; none if the file is small, compressed or needs decoding."""
         if self.member.size <= size or not blocks.can_be_cut(self.member, self._encoding):
             return []
         step = max(int(size), self._header_bytes + 1)
@@ -89,7 +89,7 @@ class TextTable:
             yield replace(batch, malformed=malformed, lines=lines_before)
 
     def sample(self, kinds: Mapping[str, CellKind]) -> Iterator[Batch]:
-        """Yield runs of rows from all through the file, or through the start of a packed one."""
+        """Yield rows from all through the file, or from its first 8 MB if it cannot be cut."""
         size, header = self.member.size, self._dialect.header_lines
         if size > _SAMPLED_BYTES and blocks.can_be_cut(self.member, self._encoding):
             width = max(_HEAD_BYTES, 2 * self._header_bytes)
@@ -121,6 +121,6 @@ class TextTable:
 
 
 def _first_lines(data: bytes, count: int) -> tuple[int, int]:
-    """Return the length of the first lines, and how many there are."""
+    """Return the bytes in the first ``count`` lines, and how many of these lines are complete."""
     ends = [line.end() for line in islice(re.finditer(rb"\r\n?|\n|\Z", data), count)]
     return max(ends, default=0), sum(data[end - 1 : end] in (b"\r", b"\n") for end in set(ends))
