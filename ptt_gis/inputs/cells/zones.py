@@ -37,7 +37,7 @@ def find_zone(name: str | None, option: str) -> tzinfo | None:
     by_city = [zone for key, zone in known.items() if key.endswith("/" + name.lower())]
     hint = f" Did you mean {by_city[0]!r}?" if by_city else suggestion(name, places)
     raise OptionError(
-        f"<<{option}>> {name!r} is not a time zone; give a name such as Europe/Copenhagen.{hint}"
+        f"There is no time zone {name!r}; give <<{option}>> a name such as Europe/Copenhagen.{hint}"
     )
 
 

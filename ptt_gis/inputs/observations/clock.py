@@ -15,15 +15,19 @@ from ...errors import InputError
 from ...settings import Settings
 from ..cells.column_names import plain_name
 from ..cells.kinds import Stamps, Text
-from ..cells.times_of_day import (
+from ..cells.timestamps import (
+    DAY,
+    UNDATED,
+    DateOrderNeededError,
     clock_seconds,
-    simulation_seconds,
-    slot_numbering,
+    find_date_order,
     interval_start,
     is_am_pm,
+    parse_stamps,
+    simulation_seconds,
+    slot_numbering,
     with_colons,
 )
-from ..cells.timestamps import DAY, UNDATED, DateOrderNeededError, find_date_order, parse_stamps
 from ..cells.zones import autumn_overlap, find_zone, local_time, universal_time
 from ..tables.preview import Preview
 from ..tables.table import Batch, Table, distinct_values
@@ -66,7 +70,7 @@ class Clock:
         return local_time(stamps, self._zone, self._source_zone), index
 
     def instants(self, batch: Batch) -> tuple[Stamps, Floats]:
-        """Return each row's time as written, and in UTC seconds, which clock changes do not affect."""
+        """Return each row's time as written, and in seconds since 1970 UTC."""
         stamps, index = self._stamps(self.cells(batch))
         if self._source_zone is timezone.utc:
             stamps = Stamps(stamps.clock, np.nan_to_num(stamps.offset))

@@ -19,8 +19,7 @@ from ..cells.column_names import by_words, candidates, is_common_name, named_col
 from ..cells.header_units import split_unit
 from ..cells.ids import TOTALS, cell_text, id_text, unpadded
 from ..cells.kinds import CellKind, Cells, Durations, Stamps, Text
-from ..cells.times_of_day import CLOCK_TIME
-from ..cells.timestamps import parse_stamps
+from ..cells.timestamps import CLOCK_TIME, parse_stamps
 from ..tables.dialect import numbered
 from ..tables.preview import Preview
 from ..tables.table import Batch, Table, distinct_names, distinct_values

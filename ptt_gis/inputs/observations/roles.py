@@ -12,13 +12,19 @@ from ..cells.column_names import named_columns
 from ..cells.column_rules import SUMMARY_WORDS
 from ..tables.preview import Preview
 from ..tables.table import Table
-from . import value_role
 from .link_role import direction_column, link_columns
 from .physics import FASTEST
 from .questions import Questions, which_column
 from .reshape import OneLinkTable, WideTable
 from .time_role import time_form, timestamp_columns
-from .value_unit import value_unit, whole_minutes
+from .value_role import (
+    check_own_lengths,
+    exit_column,
+    length_column,
+    value_column,
+    value_unit,
+    whole_minutes,
+)
 
 
 @dataclass
@@ -70,12 +76,10 @@ def find_roles(
         roles.direction = direction_column(preview, roles.link, settings, report)
 
     def find_value() -> None:
-        if leaving := value_role.exit_column(preview, settings, report):
+        if leaving := exit_column(preview, settings, report):
             roles.value, roles.is_exit, roles.unit = leaving, True, "s"
             return
-        roles.value, roles.is_speed = value_role.value_column(
-            preview, lengths_known, settings, report
-        )
+        roles.value, roles.is_speed = value_column(preview, lengths_known, settings, report)
         roles.unit, roles.value_factor = value_unit(
             preview, roles.value, roles.is_speed, settings, report
         )
@@ -93,7 +97,7 @@ def find_roles(
 
     def find_length() -> None:
         if not lengths_known and (roles.is_speed or settings.length_column):
-            roles.length, roles.length_factor = value_role.length_column(preview, settings, report)
+            roles.length, roles.length_factor = length_column(preview, settings, report)
 
     for step in find_link, find_value, find_time, find_length:
         questions.attempt(step)
@@ -117,7 +121,7 @@ def _check_plausible(
     elif not roles.is_speed:
         roles.typical_seconds = typical
         if not lengths_known:
-            value_role.check_own_lengths(preview, typical, settings, report)
+            check_own_lengths(preview, typical, settings, report)
 
 
 def _marks_summaries(preview: Preview, column: str) -> bool:

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...settings import Settings
 from ..cells.column_names import by_words, candidates, lookup, named_columns
 from ..cells.header_units import split_unit, words_of
-from ..cells.times_of_day import simulation_seconds, interval_start, is_am_pm
+from ..cells.timestamps import interval_start, is_am_pm, simulation_seconds
 from ..tables.preview import Preview
 from .clock import Clock
 from .questions import one_of, passed_over

@@ -99,7 +99,7 @@ def _labels(distinct: pa.Array) -> list[str]:
     if pa.types.is_duration(stored):
         return [f"{seconds!r}s" for seconds in _seconds(distinct).tolist()]
     if stored == pa.float32():
-        # From 2²⁴ on, a float32 has lost digits. With an exponent, check_digits refuses it as an id.
+        # From 2²⁴ on, a float32 has lost digits. An id written with an exponent is refused later.
         return [
             f"{x:.10e}" if abs(x) >= 2**24 else cell_text(x) for x in _floats(distinct).tolist()
         ]

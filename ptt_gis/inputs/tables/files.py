@@ -15,8 +15,8 @@ from ...settings import Settings
 from ..cells.column_names import candidates
 from .archives import Member, is_hidden, zip_members
 from .blocks import read_whole
-from .gpx import gpx_table
 from .json_table import JsonTable
+from .sheet_table import SheetTable
 from .table import Table
 from .text_table import TextTable, fast_scanner
 
@@ -183,3 +183,29 @@ def shapefile_encoding(path: Path, settings: Settings) -> str | None:
     except UnicodeDecodeError:
         return settings.encoding
     return None
+
+
+_GPX_ELEMENTS = re.compile(
+    rb"<(?:\w+:)?trkseg\b|<(?:\w+:)?trkpt\b([^>]*?)(?:/>|>(.*?)trkpt\s*>)", re.S
+)
+_GPX_LON, _GPX_LAT = (re.compile(rb"\b%s\s*=\s*[\"']([^\"']*)" % name) for name in (b"lon", b"lat"))
+_GPX_TIME = re.compile(rb"<(?:\w+:)?time>([^<]*)")
+
+
+def gpx_table(member: Member, encoding: str | None) -> SheetTable:
+    """Read the track points of a GPX file as a table. Each track segment becomes a trip."""
+    rows, segment = [["trip", "time", "lon", "lat"]], 0
+    for part in _GPX_ELEMENTS.finditer(read_whole(member, encoding)):
+        if part[1] is None:
+            segment += 1
+        else:
+            found = (
+                _GPX_TIME.search(part[2] or b""),
+                _GPX_LON.search(part[1]),
+                _GPX_LAT.search(part[1]),
+            )
+            cells = (each[1].decode(errors="replace").strip() if each else "" for each in found)
+            rows.append([f"{member.path}/{member.name}/{segment}", *cells])
+    if not any(row[1] for row in rows[1:]):
+        raise InputError(f"{member.name} has no track points with times; export a recorded track.")
+    return SheetTable(member.name, rows, set())

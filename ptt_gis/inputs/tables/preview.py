@@ -14,8 +14,7 @@ from ...errors import some_of
 from ..cells.column_names import by_words
 from ..cells.kinds import CellKind, Text
 from ..cells.numbers import EMPTY_WORDS, parse_duration
-from ..cells.times_of_day import CLOCK_TIME
-from ..cells.timestamps import parse_stamps
+from ..cells.timestamps import CLOCK_TIME, parse_stamps
 from .table import Batch, Table
 
 #: A sample has RUNS evenly spaced runs of RUN_ROWS consecutive rows each.

@@ -1,13 +1,15 @@
-"""A delimited text file as a table: one dialect, read by either of two scanners."""
+"""Read a CSV file with pyarrow, or with the portable scanner, which also finds malformed lines."""
 
 from __future__ import annotations
 
+import csv
 import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from itertools import islice
+from operator import itemgetter
 from types import ModuleType
 
 import numpy as np
@@ -15,10 +17,10 @@ import numpy as np
 from ...base.report import Report
 from ...base.threads import ordered_map
 from ...settings import Settings
-from ..cells.kinds import CellKind
-from . import blocks, portable_scanner
+from ..cells.kinds import CellKind, Cells, Text
+from . import blocks
 from .archives import Member
-from .dialect import find_dialect
+from .dialect import Dialect, find_dialect, read_rows, split_lines
 from .preview import RUN_ROWS, RUNS, sample_rows
 from .table import Batch, Part
 
@@ -60,7 +62,7 @@ class TextTable:
             report.assume(f"The header is on line {self._dialect.header_lines}.")
 
     def parts(self, size: float) -> list[Part]:
-        """Return byte ranges of ``size``; none if the file is small, compressed or needs decoding."""
+        """Return ranges of bytes; none if the file is small, compressed or needs decoding."""
         if self.member.size <= size or not blocks.can_be_cut(self.member, self._encoding):
             return []
         step = max(int(size), self._header_bytes + 1)
@@ -76,9 +78,7 @@ class TextTable:
             lines = int(np.count_nonzero(np.frombuffer(data, np.uint8) == 10))
             odd_quotes = b'"' in data and data.count(b'"') % 2 == 1
             scanned = fast.scan_block(data, self._dialect, kinds, lines) if fast else None
-            cells, size, malformed = scanned or portable_scanner.scan_block(
-                data, self._dialect, kinds
-            )
+            cells, size, malformed = scanned or portable_scan(data, self._dialect, kinds)
             return Batch(cells, size, block.done, malformed, lines, odd_quotes)
 
         for batch in ordered_map(
@@ -102,7 +102,7 @@ class TextTable:
             lines = head.data[self._header_bytes :].splitlines(True)
             runs = [[lines[row] for row in sample_rows(len(lines))]]
         data = b"".join(line for run in runs for line in run)
-        cells, count, _ = portable_scanner.scan_block(data, self._dialect, kinds)
+        cells, count, _ = portable_scan(data, self._dialect, kinds)
         yield Batch(cells, count, 1)
 
     def _body(self, part: Part, header_lines: int) -> Iterator[blocks.Block]:
@@ -124,3 +124,51 @@ def _first_lines(data: bytes, count: int) -> tuple[int, int]:
     """Return the bytes in the first ``count`` lines, and how many of these lines are complete."""
     ends = [line.end() for line in islice(re.finditer(rb"\r\n?|\n|\Z", data), count)]
     return max(ends, default=0), sum(data[end - 1 : end] in (b"\r", b"\n") for end in set(ends))
+
+
+def portable_scan(
+    data: bytes, dialect: Dialect, kinds: Mapping[str, CellKind]
+) -> tuple[dict[str, Cells], int, list[int]]:
+    """Return the wanted columns, the number of rows, and the malformed lines, counted from 1."""
+    width = len(dialect.columns)
+    # The extra position 0 makes itemgetter return a tuple, even when one column is wanted.
+    pick = itemgetter(*(dialect.columns.index(column) for column in kinds), 0)
+    lines = split_lines(data)
+    flat: list[str] = []
+    malformed: list[int] = []
+    done = 0
+    while done < len(lines):
+        for row, end in read_rows(lines, dialect.separator, done):
+            start, done = done, end
+            if done > start + 1 and _has_stray_quote(lines[start:done], dialect):
+                # Drop only this line, and read the lines after its stray quote again.
+                done = start + 1
+                malformed.append(done)
+                break
+            if len(row) == width:
+                flat += pick(row)
+            elif _fits_without_trailing_separator(row, dialect):
+                flat += pick([*row, ""])
+            elif any(cell.strip() for cell in row):
+                malformed.extend(range(start + 1, done + 1))
+    step = len(kinds) + 1
+    cells: dict[str, Cells] = {column: Text.of(flat[i::step]) for i, column in enumerate(kinds)}
+    return cells, len(flat) // step, malformed
+
+
+def _has_stray_quote(lines: list[str], dialect: Dialect) -> bool:
+    """Tell whether a row spans lines because of a stray quote, and not a real quoted field."""
+    separators = len(dialect.columns) - 1
+    if all(line.count(dialect.separator) == separators for line in lines):
+        return True
+    try:
+        return len(next(read_rows(lines, dialect.separator, strict=True))[0]) != separators + 1
+    except csv.Error:
+        return True
+
+
+def _fits_without_trailing_separator(row: list[str], dialect: Dialect) -> bool:
+    width = len(dialect.columns)
+    if len(row) == width - 1:
+        return dialect.columns[-1] == f"column {width}"
+    return len(row) > width and not any(cell.strip() for cell in row[width:])
