@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 import ptt_gis
 from helpers import row
 from ptt_gis.cli import app
+from ptt_gis.placeholders import with_flags
 
 FOLDER = Path(__file__).parent / "cases"
 
@@ -109,7 +110,8 @@ def test_the_command(name, tmp_path, monkeypatch, scanner):
     if done.exception and not isinstance(done.exception, ptt_gis.PttError):
         raise done.exception
     table = None if done.exception else pd.read_csv("out.csv")
-    assert_holds(CASES[name], bool(done.exception), f"{done.output} {done.exception}", table)
+    error = with_flags(done.exception.template) if done.exception else ""
+    assert_holds(CASES[name], bool(done.exception), f"{done.output} {error}", table)
 
 
 def in_qgis(name, folder):

@@ -156,7 +156,7 @@ def test_a_filter_is_one_comparison_and_never_code(where):
         (b"PAR1 and no more", {}, "Parquet|pyarrow"),
         (b"link,tt\na,0\n", {}, "zero travel time: 1"),
         (b"link,tt\na,x\na,y\na,1\n", {}, "unusable.*'x'"),
-        (b"what,tt\na,1\n", {}, "--link-column"),
+        (b"what,tt\na,1\n", {}, "link_column="),
         (b"link,segment,tt\na,b,1\n", {}, "several columns"),
         (
             b"link,time_taken\na,1\n",

@@ -146,8 +146,8 @@ def test_lengths_take_the_unit_that_fits():
     ("table", "roads", "words"),
     [
         (TABLE.assign(travel_time=SECONDS / 3600), None, "typical travel time is 0.01[67] s"),
-        (TABLE.assign(travel_time=SECONDS / 3600), corridor(["a", "b"]), "--unit h"),
-        (TABLE.assign(travel_time=SECONDS * 1000, length_m=900), None, "--unit ms"),
+        (TABLE.assign(travel_time=SECONDS / 3600), corridor(["a", "b"]), 'unit="h"'),
+        (TABLE.assign(travel_time=SECONDS * 1000, length_m=900), None, 'unit="ms"'),
         (
             TABLE.drop(columns="travel_time").assign(speed_kmh=1500, length_m=9000),
             None,
@@ -333,7 +333,7 @@ def test_durations_in_two_parts(columns, options, seconds, scanner, tmp_path):
 @pytest.mark.parametrize(
     ("columns", "words"),
     [
-        ({"duration": [f"0:{m // 3:02}" for m in MINUTES]}, "give --unit h"),
+        ({"duration": [f"0:{m // 3:02}" for m in MINUTES]}, 'give unit="h"'),
         ({"duration (perc)": SECONDS}, "if 'perc' says otherwise"),
     ],
 )
