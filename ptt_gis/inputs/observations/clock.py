@@ -196,9 +196,9 @@ class Clock:
         if self._zone is not None:
             if not lacks_zone and self._source_zone not in (None, timezone.utc):
                 self._report.warn(
-                    "The source time zone is not used, because the timestamps state their own "
-                    "zone. If they are really local time, leave out <<timezone>> to read them "
-                    "as written."
+                    "The time zone that was given for the timestamps is not used, because they "
+                    "state their own zone. If they are really local time, leave out <<timezone>> "
+                    "to read them as written."
                 )
             elif not lacks_zone:
                 self._report.assume(
