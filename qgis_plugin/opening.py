@@ -22,8 +22,8 @@ from ptt_gis.inputs.cells.ids import cell_text
 from ptt_gis.inputs.tables.files import (
     SOME_FILES,
     WORKBOOK_SUFFIXES,
+    InputTables,
     NeedsLibraryError,
-    SortedTables,
     observation_paths,
     open_file,
     shapefile_encoding,
@@ -119,7 +119,7 @@ def open_inputs(
     if (source is None) == (not file):
         raise OptionError("Choose the observations either as a layer or as a file: one of the two.")
     if source is not None:
-        opened = SortedTables([_layer_table(source, settings, report)])
+        opened = InputTables([_layer_table(source, settings, report)])
     else:
         opened = open_files(run, file, settings, report)
     if sampled:
@@ -134,7 +134,7 @@ def open_inputs(
 
 
 def _network(
-    run: Run, opened: SortedTables, settings: Settings, report: Report
+    run: Run, opened: InputTables, settings: Settings, report: Report
 ) -> GivenLayer | PlainTable | None:
     """Return the network's features or its plain table, as the command would read its file."""
     source = run.layer("NETWORK")
@@ -150,7 +150,7 @@ def _network(
     return source
 
 
-def open_files(run: Run, pattern: str, settings: Settings, report: Report) -> SortedTables:
+def open_files(run: Run, pattern: str, settings: Settings, report: Report) -> InputTables:
     """Open a file of observations, or all that a pattern names."""
     paths = observation_paths([pattern])
     run.inputs += paths

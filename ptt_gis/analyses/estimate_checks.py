@@ -13,7 +13,7 @@ from ..core.estimators import STATUSES
 from ..core.intervals import FEWEST_DAYS
 from ..core.quality import DOUBTS, is_doubtful
 from ..errors import counted, some_of
-from ..inputs.observations.physics import FASTEST, check_speed, is_possible
+from ..inputs.observations.plausibility import FASTEST, check_speed, is_possible
 from ..network.links import Links
 from ..results.result_data import LinkEstimates
 from ..samples.screening import Screening

@@ -14,7 +14,7 @@ from ..base.report import Report
 from ..errors import InputError, counted, some_of
 from ..inputs.cells.ids import DIRECTION_MARK, SEPARATOR
 from ..inputs.cells.timestamps import are_dated
-from ..inputs.observations.physics import check_speed
+from ..inputs.observations.plausibility import check_speed
 from ..inputs.observations.questions import Questions
 from ..inputs.observations.roles import Roles
 from ..inputs.tables.preview import Preview

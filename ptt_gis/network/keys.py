@@ -23,7 +23,7 @@ from ..inputs.cells.column_names import (
 from ..inputs.cells.column_rules import ROW_NUMBERS
 from ..inputs.cells.ids import BACK, cell_text, id_text, join_ids, unpadded
 from ..inputs.observations.link_role import is_row_number, link_columns, link_ends, looks_like_id
-from ..inputs.observations.questions import passed_over, unclear
+from ..inputs.observations.questions import not_chosen, unclear
 from ..inputs.tables.preview import Preview
 from ..inputs.tables.table import Table
 from ..settings import Settings
@@ -222,7 +222,7 @@ def _with_id_columns(
     pair: _IdMatch, others: Sequence[str], settings: Settings, report: Report
 ) -> Settings:
     ours, theirs = (" and ".join(map(repr, side)) for side in (pair.observed, pair.known))
-    passed = passed_over([column for column in others if column not in pair.observed])
+    passed = not_chosen([column for column in others if column not in pair.observed])
     report.assume(f"Link ids are in {ours}, and match the network's {theirs}{passed}")
     has_more_columns = len((settings.link_column or "").split(",")) > len(pair.observed)
     link = settings.link_column if has_more_columns else None

@@ -22,7 +22,7 @@ from ..inputs.cells.timestamps import DAY, parse_stamps
 from ..inputs.observations.link_role import link_columns
 from ..inputs.observations.questions import Questions
 from ..inputs.observations.time_role import timestamp_columns
-from ..inputs.tables.files import SortedTables
+from ..inputs.tables.files import InputTables
 from ..inputs.tables.preview import Preview
 from ..inputs.tables.table import Table
 from ..settings import Settings
@@ -133,7 +133,7 @@ def _typed(cells: list[str]) -> list[Any]:
     return [values.get(cell) for cell in cells]
 
 
-def included_network(opened: SortedTables, settings: Settings, report: Report) -> PlainTable | None:
+def included_network(opened: InputTables, settings: Settings, report: Report) -> PlainTable | None:
     """Return the network that is included with the observations, or ``None``."""
     if opened.identifications:
         report.assume(f"The network is {opened.identifications[0].name}.")

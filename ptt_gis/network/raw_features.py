@@ -22,7 +22,7 @@ from ..inputs.cells.column_rules import COMPASS, ONLY_AGAINST, ONLY_ALONG
 from ..inputs.cells.header_units import split_unit, unit_of
 from ..inputs.cells.ids import cell_text, id_text
 from ..inputs.cells.numbers import UNREADABLE, parse_number, uses_decimal_comma
-from ..inputs.observations.physics import fitting_length_unit, uses_miles
+from ..inputs.observations.plausibility import fitting_length_unit, uses_miles
 from ..inputs.observations.roles import Roles
 from ..settings import METRES_PER, METRES_PER_SECOND, Settings
 from .geometry import Lines

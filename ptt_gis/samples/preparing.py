@@ -15,7 +15,7 @@ from ..inputs.cells.ids import cell_text, id_text, unpadded
 from ..inputs.observations import vendors
 from ..inputs.observations.column_parsers import ColumnParsers
 from ..inputs.observations.questions import Questions
-from ..inputs.observations.reshape import with_link_columns, with_times_down
+from ..inputs.observations.reshape import unpivot_times, with_link_columns
 from ..inputs.observations.roles import Roles, find_roles
 from ..inputs.tables.preview import Preview
 from ..inputs.tables.table import Table
@@ -68,7 +68,7 @@ def prepare(
         raise InputError("No observations were given; name at least one file of readings.")
     if layout := track_layout(inputs.tables[0], inputs.settings):
         return _as_passages(inputs, layout, progress, spread)
-    tables = [with_times_down(table, inputs.settings, report) for table in inputs.tables]
+    tables = [unpivot_times(table, inputs.settings, report) for table in inputs.tables]
     settings = vendors.for_observations(inputs.settings, tables[0].columns, report)
     known: set[str] = set()
     if features is not None:

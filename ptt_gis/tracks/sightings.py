@@ -140,7 +140,7 @@ class _TableReader:
             nowhere = ~on_earth(place) | (place == 0).all(axis=1)
             self._check_degrees(place)
         faults = {
-            f"not {test.text}": ~test.passes(
+            test.drop_reason: ~test.passes(
                 batch.cells[name], NumberColumn(self.table, name, self._decimal)
             )
             for test, name in self._filters

@@ -20,7 +20,7 @@ from ..cells.column_rules import COMMON_NAMES, COORDINATE_WORDS, ID_WORDS
 from ..cells.header_units import split_unit, words_of
 from ..tables.preview import Preview
 from ..tables.table import Table
-from .questions import WIDE, one_of, passed_over, which_column
+from .questions import WIDE, not_chosen, one_of, which_column
 
 #: A column that has no repeated value in this many rows is taken to be a row number.
 _MOST_LINKS = 500_000
@@ -51,7 +51,7 @@ def link_columns(preview: Preview, tables: Sequence[Table], report: Report) -> l
             error.option = WIDE
         raise error
     others = [column for column in (*numbering, *worded, *ends) if column not in chosen]
-    report.assume(f"Link ids are in {' and '.join(map(repr, chosen))}{passed_over(others)}")
+    report.assume(f"Link ids are in {' and '.join(map(repr, chosen))}{not_chosen(others)}")
     return chosen
 
 

@@ -54,7 +54,7 @@ def one_of(preview: Preview, found: Sequence[str], option: str) -> str:
     return found[0]
 
 
-def passed_over(others: Sequence[str]) -> str:
+def not_chosen(others: Sequence[str]) -> str:
     """Return the end of an "Assumed" sentence, which names the columns that were not chosen."""
     names = dict.fromkeys(others)
     verb = "was" if len(names) == 1 else "were"

@@ -224,7 +224,7 @@ class TimesAcrossTable(_ReshapedTable):
             yield replace(batch, cells=cells, size=batch.size * count)
 
 
-def with_times_down(table: Table, settings: Settings, report: Report) -> Table:
+def unpivot_times(table: Table, settings: Settings, report: Report) -> Table:
     """Reshape a table whose headers are times. Return any other table as it is."""
     marked = [c for c in table.columns if re.search(r"\d[-:/.]\d", c)]
     stamps = np.fmax(*(parse_stamps(marked, order).clock for order in ("dmy", "mdy")))

@@ -13,7 +13,7 @@ from ..cells.column_rules import SUMMARY_WORDS
 from ..tables.preview import Preview
 from ..tables.table import Table
 from .link_role import direction_column, link_columns
-from .physics import FASTEST
+from .plausibility import FASTEST
 from .questions import Questions, which_column
 from .reshape import OneLinkTable, WideTable
 from .time_role import time_form, timestamp_columns

@@ -15,7 +15,7 @@ from ..cells.header_units import split_unit, words_of
 from ..cells.timestamps import interval_start, is_am_pm, simulation_seconds
 from ..tables.preview import Preview
 from .clock import Clock
-from .questions import one_of, passed_over
+from .questions import not_chosen, one_of
 
 _PARTS = ("year", "month", "day", "hour", "minute", "second")
 #: The years 1970 and 2107 as spreadsheet dates, which count days since 1900.
@@ -40,7 +40,7 @@ def timestamp_columns(
         chosen = next((o for o in options[1:] if _is_local(preview, o, chosen)), chosen)
     chosen = chosen + _am_pm_column(preview, chosen)
     others = [column for option in options for column in option if column not in chosen]
-    report.assume(f"Timestamps are in {' and '.join(map(repr, chosen))}{passed_over(others)}")
+    report.assume(f"Timestamps are in {' and '.join(map(repr, chosen))}{not_chosen(others)}")
     return chosen
 
 

@@ -14,8 +14,8 @@ from ...settings import METRES_PER, METRES_PER_SECOND, SECONDS_PER, UNIT_NAMES, 
 from ..cells.column_names import by_words, candidates, named_column
 from ..cells.header_units import split_unit, unit_of
 from ..tables.preview import Preview
-from .physics import check_speed, fitting_length_unit, is_possible, uses_miles
-from .questions import one_of, passed_over, unclear, which_column
+from .plausibility import check_speed, fitting_length_unit, is_possible, uses_miles
+from .questions import not_chosen, one_of, unclear, which_column
 
 
 def exit_column(preview: Preview, settings: Settings, report: Report) -> str | None:
@@ -54,12 +54,12 @@ def value_column(
     if times and settings.unit not in METRES_PER_SECOND:
         column = one_of(preview, _most_exact(times, settings), "travel_time_column")
         others = (*candidates("travel_time_column", columns), *worded("travel_time_column"), *times)
-        passed = passed_over([c for c in (*others, *worded("static_time")) if c != column])
+        passed = not_chosen([c for c in (*others, *worded("static_time")) if c != column])
         report.assume(f"Travel times are in {column!r}{passed}")
         return column, False
     if settings.unit not in TIME_UNITS and (speeds := speeds or worded("speed_column")):
         column = one_of(preview, speeds, "speed_column")
-        passed = passed_over(times + worded("static_time"))
+        passed = not_chosen(times + worded("static_time"))
         report.assume(f"Travel times come from lengths and the speeds in {column!r}{passed}")
         return column, True
     likely = [

@@ -66,7 +66,7 @@ class NeedsLibraryError(InputError):
 
 
 @dataclass
-class SortedTables:
+class InputTables:
     """Tables of observations, and the lists of segments that came with them."""
 
     tables: list[Table] = field(default_factory=list)
@@ -106,14 +106,14 @@ def _files_in(folder: Path) -> list[Path]:
     raise InputError(f"Folder {folder} holds no {', '.join(_FOLDER_SUFFIXES)} file.")
 
 
-def sort_tables(tables: Iterable[Table], report: Report) -> SortedTables:
+def sort_tables(tables: Iterable[Table], report: Report) -> InputTables:
     """Separate a vendor's segment lists from its tables of readings."""
-    opened = SortedTables()
+    opened = InputTables()
     for table in tables:
         is_list = _IDENTIFICATION.fullmatch(table.name)
         (opened.identifications if is_list else opened.tables).append(table)
     if not opened.tables and all(t.name.lower() == "metadata.csv" for t in opened.identifications):
-        return SortedTables(opened.identifications)
+        return InputTables(opened.identifications)
     readings = [table for table in opened.tables if candidates("timestamp_column", table.columns)]
     if opened.identifications and readings and len(readings) < len(opened.tables):
         others = (table.name for table in opened.tables if table not in readings)
