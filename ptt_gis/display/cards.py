@@ -32,11 +32,8 @@ class Card:
 
 def link_card(result: ResultData, link: int, period: int) -> Card:
     """Describe a link or a route in a period."""
-    subject, links, row = (
-        ChartSubject.link(result, link),
-        result.links,
-        link * len(result.periods) + period,
-    )
+    subject, links = ChartSubject.link(result, link), result.links
+    row = link * len(result.periods) + period
     status, doubt = result.columns["status"][row], doubt_note(result, link)
     charts = [curve_chart(subject, [period])] if result.curve_of_row[row] >= 0 else []
     charts += _through_the_day(subject, period)
@@ -103,9 +100,11 @@ def _through_the_day(subject: ChartSubject, period: int) -> list[Chart]:
     result = subject.result
     if result.profiles is None:
         return []
-    profile, days = profile_chart(subject), result.periods[period].is_weekend
+    profile = profile_chart(subject)
+    weekdays, weekends = profile.panels
+    panel = weekends if result.periods[period].is_weekend else weekdays
     scans = [scan_chart(subject, result.settings.units)] if result.scans else []
-    return [replace(profile, panels=[profile.panels[days]]), *scans]
+    return [replace(profile, panels=[panel]), *scans]
 
 
 def _facts(subject: ChartSubject, period: int) -> list[tuple[str, str]]:

@@ -19,7 +19,9 @@ _SLOWDOWN = MAPPED[DEFAULT_INDICATOR]
 
 def day_codes(result: ResultData) -> Iterator[str]:
     """Yield a digit for each half hour of each kind of day: no data, doubtful, or a class."""
-    for start in range(0, len(result.links) * bool(result.profiles), 2000):
+    if not result.profiles:
+        return
+    for start in range(0, len(result.links), 2000):
         links = list(range(start, min(start + 2000, len(result.links))))
         slowdown = result.scan(result.links, links).slowdown
         ratios = np.hstack((slowdown[:, :, USUAL], slowdown[:, :, BAD_DAY]))

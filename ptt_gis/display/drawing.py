@@ -111,8 +111,9 @@ def _svg(item: Item) -> str:
     if isinstance(item, Label):
         place = f'transform="translate({item.x:.1f} {item.y:.1f}) rotate({item.angle:.0f})"'
         font = f'font-size="{item.size:g}" text-anchor="{item.anchor}"'
-        font += ' font-weight="bold"' * item.bold
-        paints = [f'fill="{item.halo}" stroke="{item.halo}" stroke-width="3"'] * bool(item.halo)
+        if item.bold:
+            font += ' font-weight="bold"'
+        paints = [f'fill="{item.halo}" stroke="{item.halo}" stroke-width="3"'] if item.halo else []
         return "".join(
             f"<text {place} {font} {paint}>{escape(printable(item.text))}</text>"
             for paint in (*paints, f'fill="{item.colour}"')

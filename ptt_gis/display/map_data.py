@@ -30,13 +30,7 @@ from .legends import as_asked, legend_named
 from .packing import ALPHABET, pack, pack_signed, packed_column
 from .presentation import presentation_of
 from .ranked_lists import ListMaker, RankedList
-from .sentences import (
-    dates_of,
-    filters_of,
-    leave_advice,
-    period_title,
-    title_of,
-)
+from .sentences import dates_of, filters_of, leave_advice, period_title, title_of
 
 LISTED = 20
 _STEPS_A_DEGREE = 1e5  # About a metre.

@@ -78,21 +78,24 @@ def line_style(
             branches.append(_tag("rule", *leaves, label=label, filter=expression, **state))
         else:  # A plain heading, as QGIS would show a group folded up.
             branches += [_tag("rule", label=label, **state), *leaves]
+    order = _tag("orderby", _tag("orderByClause", escape(lowest_on_top), asc=0))
     renderer = _tag(
         "renderer-v2",
         _tag("rules", *branches, key="root"),
         _tag("symbols", *symbols),
-        _tag("orderby", _tag("orderByClause", escape(lowest_on_top), asc=0)) * bool(lowest_on_top),
+        order if lowest_on_top else "",
         type="RuleRenderer",
         enableorderby=int(bool(lowest_on_top)),
     )
-    named = [_tag("previewExpression", escape(tip))] * bool(tip)
-    # A map tip is HTML, so the text is escaped once more, by QGIS.
-    safe = f"[% replace(replace({tip}, '&', '&amp;'), '<', '&lt;') %]"
-    named += [_tag("mapTip", escape(safe))] * bool(tip)
-    categories = "Symbology" + "|Fields|Forms|AttributeTable" * bool(fields)
-    categories += "|MapTips|LayerConfiguration" * bool(tip)
-    parts = renderer, *_field_settings(fields), *named
+    parts, categories = [renderer], "Symbology"
+    if fields:
+        parts += _field_settings(fields)
+        categories += "|Fields|Forms|AttributeTable"
+    if tip:
+        # A map tip is HTML, so QGIS must escape the feature's text when it shows the tip.
+        safe = f"[% replace(replace({tip}, '&', '&amp;'), '<', '&lt;') %]"
+        parts += [_tag("previewExpression", escape(tip)), _tag("mapTip", escape(safe))]
+        categories += "|MapTips|LayerConfiguration"
     return _tag("qgis", *parts, version="3.22.0", styleCategories=categories)
 
 
@@ -115,7 +118,7 @@ def _field_settings(fields: Sequence[Field]) -> list[str]:
         _tag("aliases", *(_tag("alias", field=each.name, name=each.alias) for each in fields)),
         _tag("fieldConfiguration", *widgets),
         _tag("attributetableconfig", _tag("columns", *columns)),
-    ] * bool(fields)
+    ]
 
 
 def users_sidecar(path: Path) -> bytes | None:
@@ -157,7 +160,9 @@ def _symbol(name: int, rule: Rule, level: int, left: bool) -> str:
         }
         return _layer("SimpleLine", options, level=order)
 
-    layers = [line(INK, width + 0.7, level)] * rule.cased + [line(rule.colour, width, level + 1)]
+    layers = [line(rule.colour, width, level + 1)]
+    if rule.cased:
+        layers.insert(0, line(INK, width + 0.7, level))
     if rule.pin:
         layers = [_pin(f"@{name}@0", rule, level)]
     return _tag(

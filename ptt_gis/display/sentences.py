@@ -46,8 +46,8 @@ def days_in_words(ranges: str) -> str:
         if math.isinf(first) or math.isinf(last):
             return f"until {day(last)}" if math.isinf(first) else f"from {day(first)}"
         start, end = day(first).split(), day(last).split()
-        own = next(count for count in range(4) if start[count:] == end[count:])
-        return " ".join([*start[:own], *["to"] * bool(own), *end])
+        differing = next(count for count in range(4) if start[count:] == end[count:])
+        return " ".join([*start[:differing], "to", *end] if differing else end)
 
     return ", ".join(span(*each) for each in parse_ranges([ranges], "dates"))
 
@@ -91,7 +91,7 @@ def leave_advice(result: ResultData, route: int) -> str:
     if not (leave and isinstance(result.options, RouteOptions)):
         return ""
     arrival = result.options.arrive_by.strip()
-    days = " on a weekday" * arrival[0].isdigit()
+    days = " on a weekday" if arrival[0].isdigit() else ""
     return f"Leave by {leave} to arrive by {arrival}{days}, 19 days in 20."
 
 
@@ -105,11 +105,9 @@ def allowance(seconds: float) -> str:
         return "–"
     if seconds < 120:
         return f"{math.ceil(seconds)} s"
-    return (
-        f"{math.ceil(seconds / 6) / 10} min"
-        if seconds < 600
-        else f"{math.ceil(seconds / 60):,} min"
-    )
+    if seconds < 600:
+        return f"{math.ceil(seconds / 6) / 10} min"
+    return f"{math.ceil(seconds / 60):,} min"
 
 
 def queue_times(stretch: Stretch) -> str:

@@ -68,13 +68,13 @@ def view_style(
     rules = [rule for i, rule in _class_rules(result, legend, stored).items() if i in present]
     rank = ""
     if items := listing.items[:HALOS]:
-        ids, own = result.links.ids, not result.analysis.links_are_routes
+        ids = result.links.ids
         members = ", ".join(_text(ids[link]) for item in items for link in item.members)
         heads = ", ".join(_text(ids[item.members[-1]]) for item in items)
         halo = Rule(listing.title, f'"link_id" IN ({members})', HALO_COLOUR, _HALO_WIDTH, halo=True)
         rank = f'array_find(array({heads}), "link_id") + 1'
         pin = Rule("Rank in the list", f'"link_id" IN ({heads})', PIN_COLOUR, 0, pin=rank)
-        rules = [*[halo] * own, *rules, pin]
+        rules = [*rules, pin] if result.analysis.links_are_routes else [halo, *rules, pin]
     when = result.periods[period]
     return line_style(
         {_heading(legend): "", period_with_hours(when): ""},
@@ -142,13 +142,14 @@ def _class_rules(result: ResultData, legend: Legend, stored: dict[str, str]) -> 
         tests = [_within(stored[legend.name], each.low, each.high) for each in legend.classes]
     # Routes are usually laid over their links.
     bold = result.analysis.links_are_routes
+    widening = 4 if bold else 0
     classes = {NO_DATA: (NO_DATA_CLASS, [missing]), **dict(enumerate(zip(legend.classes, tests)))}
     if presentation_of(result).greys_out_doubts and result.doubted.any():
         doubt = f"coalesce(\"quality\", '{GOOD}') <> '{GOOD}'"
         trusted = {i: (each, [f"NOT ({doubt})", *test]) for i, (each, test) in classes.items()}
         classes = {NO_DATA: trusted.pop(NO_DATA), DOUBTFUL: (DOUBT_CLASS, [doubt]), **trusted}
     return {
-        i: Rule(c.label, " AND ".join(test), c.colour, c.width + 4 * bold, i == NO_DATA, bold)
+        i: Rule(c.label, " AND ".join(test), c.colour, c.width + widening, i == NO_DATA, bold)
         for i, (c, test) in classes.items()
     }
 

@@ -16,10 +16,7 @@ from ..presentation import Presentation
 from ..ranked_lists import ListEntry, ListMaker, RankedList, list_and_sensors
 from ..report.content import ReportContent
 from ..report.markup import Html, rank, table, tag
-from ..sentences import (
-    doubt_note,
-    period_title,
-)
+from ..sentences import doubt_note, period_title
 
 
 def pages(content: ReportContent) -> Iterator[Html]:
@@ -66,7 +63,7 @@ def _findings(content: ReportContent) -> Iterator[str]:
     )
     yield (
         f"Of {counted(judged, 'segment')} with readings, {failing or 'none'} "
-        f"fail{'s' * (failing < 2)}, with a LOTTR of 1.50 or more.{next(worst, '')}"
+        f"{'fails' if failing < 2 else 'fail'}, with a LOTTR of 1.50 or more.{next(worst, '')}"
     )
     if summary["tttr_index"] is not None:
         stand_in = (
@@ -97,8 +94,7 @@ def _page(content: ReportContent, item: ListEntry) -> Html:
     lead = (
         f"Segment {content.result.links.ids[item.members[0]]} has a LOTTR of {item.figure} "
         f"{content.during(item.period)}: one interval in five takes {duration(p80[item.period])} "
-        "or "
-        f"more, against the usual {duration(p50[item.period])}."
+        f"or more, against the usual {duration(p50[item.period])}."
     )
     figures = table(("Period", "Intervals", "P50", "P80", "LOTTR", "TTTR"), rows, 1)
     warning = tag("p.warning", doubt_note(content.result, item.members[0]))

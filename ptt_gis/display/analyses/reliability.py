@@ -38,6 +38,10 @@ _KINDS = {
     UNPREDICTABLE: "Its bad days are far slower than its usual ones.",
     BOTH: "It is usually slow, and some days are far slower than others.",
 }
+_ADDED_UP_NOTE = (
+    "The times of its links are added up. One trip seldom meets the worst of them all, so the "
+    "time to allow is on the safe side."
+)
 
 
 def pages(content: ReportContent) -> Iterator[Html]:
@@ -74,7 +78,7 @@ def _extent(content: ReportContent) -> str:
     share, factor = bad[period] / measured[period], "twice" if limit == 2 else f"{limit:g} times"
     if not share:
         return f"On every measured link, 19 trips in 20 take under {factor} the empty-road time."
-    most = ", more than at any other time," * (len(periods) > 1)
+    most = ", more than at any other time," if len(periods) > 1 else ""
     percent = f"{share:.0%}" if share >= 0.01 else "under 1%"
     when = content.during(period)
     return (
@@ -92,7 +96,8 @@ def _totals(content: ReportContent) -> str:
         for name in ("delay_hours", "delay_cost", "unreliability_cost")
     )
     names = summary["period"]
-    when = "" if names == "all" else f" in the period{'s' * (',' in names)} {names}"
+    noun = "periods" if "," in names else "period"
+    when = "" if names == "all" else f" in the {noun} {names}"
     share = f"{summary['covered_share']:.0%}"
     where = "" if share == "100%" else f" on the {share} of the network that can be counted"
     text = f"At this rate traffic loses {hours} a year{when}{where}."
@@ -104,13 +109,14 @@ def _pattern(content: ReportContent) -> str:
         return ""
     period, count = Counter(item.period for item in content.listed).most_common(1)[0]
     daily = sum(bool(i.stretch and i.stretch.queue_days == "weekdays") for i in content.listed)
-    return (
+    text = (
         f"Of the {len(content.listed)} worst bottlenecks, {count} {'is' if count == 1 else 'are'} "
         f"at {'its' if count == 1 else 'their'} worst {content.during(period)}"
-        + f", and {'all' if daily == len(content.listed) else daily} queue on an ordinary weekday"
-        * (daily > 1)
-        + "."
     )
+    if daily > 1:
+        how_many = "all" if daily == len(content.listed) else daily
+        text += f", and {how_many} queue on an ordinary weekday"
+    return f"{text}."
 
 
 def _lead(content: ReportContent, item: ListEntry) -> str:
@@ -123,10 +129,10 @@ def _lead(content: ReportContent, item: ListEntry) -> str:
     if peak := subject.peak(item.period):
         when, usual, bad = f"at {peak[0]}", *peak[1:]
     usually, empty, _ = durations(usual, subject.free_flow, bad)
-    allow = allowance(bad)
+    allow = f"up to {allowance(bad)}" if len(item.members) > 1 else allowance(bad)
     return text + (
         f"{when[0].upper()}{when[1:]} it usually takes {usually}, against {empty} on an empty "
-        f"road. To be on time 19 days in 20, allow {'up to ' * (len(item.members) > 1)}{allow}."
+        f"road. To be on time 19 days in 20, allow {allow}."
     )
 
 
@@ -134,12 +140,12 @@ def _fineness(content: ReportContent, stretch: Stretch) -> str:
     """Say how coarse a queue's times are, where half hours had to be merged."""
     if not (profiles := content.result.profiles):
         return ""
-    first = HALF_HOURS * ("weekend" in str(stretch.queue_days))
+    first = HALF_HOURS if "weekend" in str(stretch.queue_days) else 0
     start = [clock(each) for each in range(HALF_HOURS)].index(str(stretch.queue_start))
     either_side = [first + (start - 1) % HALF_HOURS, first + start]
     widths = profiles.widths(np.array(stretch.members))[:, either_side].max(axis=1)
     hours = float(np.median(widths[widths > 0])) / 2 if widths.any() else 0
-    return f" (the readings tell that only to within {hours:.2g} h)" * (hours >= 1)
+    return f" (the readings tell that only to within {hours:.2g} h)" if hours >= 1 else ""
 
 
 def _table(content: ReportContent) -> Html:
@@ -147,7 +153,7 @@ def _table(content: ReportContent) -> Html:
     if not content.listed:
         header, *links = least_reliable(result, content.thresholds) or [()]
         return tag(
-            "div", tag("h3", "The least reliable links" * bool(links)), table(header, links, 2)
+            "div", tag("h3", "The least reliable links" if links else ""), table(header, links, 2)
         )
     rows = [
         (
@@ -186,10 +192,10 @@ def _page(content: ReportContent, item: ListEntry, stretch: Stretch) -> Html:
         ("Period", content.heading_of(item.period)),
         ("Length", length(stretch.length_m, settings.units)),
         ("Empty road", duration(subject.free_flow)),
-        ("Usual in that period", duration(usual) + f", at {pace}" * bool(pace)),
+        ("Usual in that period", f"{duration(usual)}, at {pace}" if pace else duration(usual)),
         ("P95 in that period", duration(subject.column("p95")[item.period])),
         ("Its 90% interval", subject.interval(item.period)),
-        ("Slow on a usual weekday", f"{hours:g} h in all" * math.isfinite(hours)),
+        ("Slow on a usual weekday", f"{hours:g} h in all" if math.isfinite(hours) else ""),
         *(
             (label, f"{amount(name, getattr(stretch, name), settings.currency)} a year")
             for name, label in costs.items()
@@ -197,9 +203,8 @@ def _page(content: ReportContent, item: ListEntry, stretch: Stretch) -> Html:
     ]
     notes = (
         _KINDS[stretch.kind],
-        "The times of its links are added up. One trip seldom meets the worst of them all, so the "
-        "time to allow is on the safe side." * (len(item.members) > 1),
-        "Delay and costs are for this period only." * math.isfinite(stretch.delay_hours),
+        _ADDED_UP_NOTE if len(item.members) > 1 else "",
+        "Delay and costs are for this period only." if math.isfinite(stretch.delay_hours) else "",
         f"{counted(len(item.members), 'link')}, ending with {stretch.head_link}; at least "
         f"{counted(stretch.n, 'observation')} on each that is judged.",
     )

@@ -16,12 +16,7 @@ from ..presentation import Presentation
 from ..ranked_lists import ListEntry, ListMaker, RankedList
 from ..report.content import ReportContent
 from ..report.markup import Html, rank, table, tag
-from ..sentences import (
-    allowance,
-    doubt_note,
-    leave_advice,
-    period_title,
-)
+from ..sentences import allowance, doubt_note, leave_advice, period_title
 
 _TOLD, _MOST_PERIODS = 4, 8
 
@@ -63,7 +58,7 @@ def _lead(content: ReportContent, item: ListEntry) -> str:
     usual, bad = (subject.column(name)[period] for name in ("p50", "p95"))
     if not math.isfinite(bad):
         return "Too few trips could be followed to give a time."
-    doubt = " Some of its readings are doubtful." * bool(content.result.doubted[item.members[0]])
+    doubt = " Some of its readings are doubtful." if content.result.doubted[item.members[0]] else ""
     return (
         f"Allow {allowance(bad)} {content.during(period)}, "
         f"when it usually takes {duration(usual)}. "
@@ -82,9 +77,9 @@ def _page(content: ReportContent, item: ListEntry) -> Html:
         )
         for index, period in enumerate(result.periods[:_MOST_PERIODS])
     ]
+    interval = subject.interval(item.period)
     notes = (
-        f"The 90% interval of that P95 is {subject.interval(item.period)}."
-        * (subject.interval(item.period) != "–"),
+        f"The 90% interval of that P95 is {interval}." if interval != "–" else "",
         "Each trip is followed through the route's links in time, so these are the times of whole "
         "trips, and no sums of percentiles.",
     )

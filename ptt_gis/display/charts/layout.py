@@ -53,8 +53,9 @@ def _panel(panel: Panel, x: float, y: float, width: float, height: float) -> Ite
     across, up = panel.x, panel.y
     # Times carry their unit, and need no label.
     label = "" if up.label == "Travel time" else up.label
-    left, right, top = x + 48 + 12 * bool(label), x + width - 16, y + 24 + 12 * bool(panel.note)
-    bottom = y + height - 20 - 14 * bool(across.label)
+    left, right = x + 48 + (12 if label else 0), x + width - 16
+    top = y + 24 + (12 if panel.note else 0)
+    bottom = y + height - 20 - (14 if across.label else 0)
 
     def placed(points: ArrayLike) -> Floats:
         low, high = np.array([(across.low, up.low), (across.high, up.high)])

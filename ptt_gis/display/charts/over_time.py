@@ -43,7 +43,7 @@ def profile_chart(subject: ChartSubject) -> Chart:
             y,
             _band(hours, day[:, USUAL], day[:, BAD_DAY], 0.25)
             + free_flow_line(subject.free_flow, _DAY),
-            "Too few readings" * bool(np.isnan(day).all()),
+            "Too few readings" if np.isnan(day).all() else "",
         )
         for days, day in zip(DAYS, times.reshape(len(DAYS), HALF_HOURS, -1))
     ]
@@ -100,7 +100,8 @@ def scan_chart(subject: ChartSubject, units: str | None) -> Chart:
     scan, stretch = subject.scan(), subject.stretch
     weekend = bool(stretch and "weekend" in (stretch.queue_days or stretch.period))
     edges, y = _distances(scan, units)
-    slowdown = scan.slowdown[:, weekend * HALF_HOURS :][:, :HALF_HOURS]
+    first = HALF_HOURS if weekend else 0
+    slowdown = scan.slowdown[:, first : first + HALF_HOURS]
     days = "weekend day" if weekend else "weekday"
     panels = [
         Panel(title, _DAY, y, _cells(slowdown[:, :, line], edges))
@@ -111,10 +112,8 @@ def scan_chart(subject: ChartSubject, units: str | None) -> Chart:
 
 def _distances(scan: Scan, units: str | None) -> tuple[Sequence[float], Axis]:
     """Return where each link starts and the last ends, and their axis."""
-    count, (metres, unit) = (
-        len(scan.names),
-        (METRES_PER_MILE, "mi") if units == "us" else (1e3, "km"),
-    )
+    count = len(scan.names)
+    metres, unit = (METRES_PER_MILE, "mi") if units == "us" else (1e3, "km")
     if not (scan.metres > 0).all():
         ticks = [(link + 0.5, str(link + 1)) for link in range(0, count, math.ceil(count / 6))]
         return range(count + 1), Axis("Link, in the order of travel →", 0, count, ticks)

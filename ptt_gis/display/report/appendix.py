@@ -50,12 +50,12 @@ def appendix(content: ReportContent) -> Html:
         facts(_coverage(result), "wide"),
         _periods(result),
         *(tag("p.warning", text) for text in report.warnings),
-        tag("div.kept", tag("h3", title * bool(sensors)), table(header, sensors, 2)),
+        tag("div.kept", tag("h3", title if sensors else ""), table(header, sensors, 2)),
         *(tag("p.note", f"{d.capitalize()}: {DOUBTS[d]}") for d in sorted({s[1] for s in sensors})),
         tag(
             "div.kept",
             tag("h2", "Filters and settings"),
-            facts(_settings(result), "wide"),
+            facts(_settings(result), "wide")
         ),
         tag("p.note", " ".join(report.assumptions)),
         tag(
@@ -80,15 +80,11 @@ def _coverage(result: ResultData) -> Iterator[tuple[str, str]]:
     yield "Clock", settings.timezone or settings.source_timezone or ""
     yield "Used", f"{report.rows_used:,} of {counted(report.rows_read, 'row')}"
     yield "Left out", report.drop_reasons()
-    yield "Network", counted(len(links), noun) + f", {size}" * bool(size)
-    yield (
-        "Without readings",
-        counted(len(report.links_without_data), noun) * bool(report.links_without_data),
-    )
-    yield (
-        "Not in the network",
-        counted(len(report.unmatched_ids), "id") * bool(report.unmatched_ids),
-    )
+    yield "Network", counted(len(links), noun) + (f", {size}" if size else "")
+    if report.links_without_data:
+        yield "Without readings", counted(len(report.links_without_data), noun)
+    if report.unmatched_ids:
+        yield "Not in the network", counted(len(report.unmatched_ids), "id")
 
 
 def _periods(result: ResultData) -> Html:
@@ -110,7 +106,9 @@ def _settings(result: ResultData) -> Iterator[tuple[str, str]]:
     own: list[Any] = [result.options] if isinstance(result.options, ExcessiveDelay) else []
     yield "Filters", filters_of(settings) or "none"
     told = ("where", "dates", "exclude_dates", "drop_duplicates", "periods")
-    always = ("screen", "method", *["reliability_ratio"] * bool(settings.value_of_time))
+    always = ["screen", "method"]
+    if settings.value_of_time:
+        always.append("reliability_ratio")
     for options, each in ((o, each) for o in (settings, *own) for each in fields(o)):
         value, words = getattr(options, each.name), each.metadata
         if each.name in told or words["group"] in (MAP, RESOURCES):

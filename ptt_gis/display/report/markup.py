@@ -25,14 +25,15 @@ def tag(name: str, *children: str) -> Html:
     inner = "".join(c if isinstance(c, Html) else escape(printable(c)) for c in children)
     if not inner and element not in ("td", "th"):
         return Html("")
-    return Html(f"<{element}{f' class={style}' * bool(style)}>{inner}</{element}>")
+    attribute = f" class={style}" if style else ""
+    return Html(f"<{element}{attribute}>{inner}</{element}>")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int) -> Html:
     """Return a table whose later columns are numbers. Columns that are empty are left out."""
     columns = [
         [
-            tag(f"{'td' if row else 'th'}{'.number' * (place >= text_columns)}", cell)
+            tag(("td" if row else "th") + (".number" if place >= text_columns else ""), cell)
             for row, cell in enumerate(column)
         ]
         for place, column in enumerate(zip(header, *rows))

@@ -54,7 +54,7 @@ def inset_map(
     corners = 1, 1, width - 1, height - (1 if close else 38)
     items = roads_in(corners, size, result, legend, period, numbered, close=close)
     several = len(result.periods) > 1 and presentation_of(result).varies_by_period
-    heading = f"{legend.label}{', worst period' * (period is None and several)}:"
+    heading = f"{legend.label}, worst period:" if period is None and several else f"{legend.label}:"
     x, y = text_width(heading, 10) + 18, height - 22
     items += [] if close else [Label(heading, 1, y, 10, INK, bold=True)]
     for each in () if close else _classes_shown(result, legend, period):
@@ -108,7 +108,8 @@ def roads_in(
 def _heart(lines: Lines, measured: Ints) -> Floats:
     """Return two corners. A few long roads out of town would leave the town tiny."""
     points = lines.gather(measured).points
-    points, trimmed = points if len(points) else lines.points, 0.01 * (len(measured) >= 200)
+    points = points if len(points) else lines.points
+    trimmed = 0.01 if len(measured) >= 200 else 0.0
     return np.quantile(points, [trimmed, 1 - trimmed], axis=0)
 
 
@@ -143,9 +144,8 @@ def _side_panel(
     for each in _classes_shown(result, legend, period):
         yield from _key(each, x, y := y + 17, 11)
     yield Label(listing.title, x, y := y + 30, 13, INK, bold=True)
-    yield Shape(
-        [[(x + width - 22, y - 4), (x + width - 4, y - 4)]] * bool(listing.items), HALO_COLOUR, 9
-    )
+    halo_sample = [(x + width - 22, y - 4), (x + width - 4, y - 4)]
+    yield Shape([halo_sample] if listing.items else [], HALO_COLOUR, 9)
     for line in textwrap.wrap(listing.unit if listing.items else listing.note, 44):
         yield Label(line, x, y := y + 14, 10.5)
     for item in listing.items:
