@@ -14,7 +14,8 @@ class PttError(ValueError):
 
     def __init__(self, message: str) -> None:
         # A message may start with the name of a source, such as "the DataFrame".
-        #: The message with placeholders for options, from which each door writes its own text.
+        #: The message with placeholders for options. The command, Python and QGIS each fill them
+        #: in.
         self.template = "T" + message[1:] if message.startswith("the ") else message
         super().__init__(with_keywords(self.template))
 

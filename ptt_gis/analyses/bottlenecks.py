@@ -246,7 +246,7 @@ class BottleneckFinder:
             "p95_delay_high": high - free_flow,
             "planning_time_index": p95 / free_flow,
             "n": np.minimum.reduceat(counts, starts),
-            "warning": np.array([None, CRAWL])[crawls.astype(int)],
+            "warning": np.array([CRAWL if crawl else None for crawl in crawls], object),
             "head_lon": self.adjacency.ends[heads, 0],
             "head_lat": self.adjacency.ends[heads, 1],
         }

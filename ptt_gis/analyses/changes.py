@@ -15,7 +15,7 @@ from ..settings import Thresholds
 
 @dataclass(frozen=True)
 class Change:
-    """Links in a row with one verdict in one period, and the sums of their P95s."""
+    """Consecutive links with the same verdict in one period, and their summed P95s in seconds."""
 
     members: list[int]
     verdict: str

@@ -1,4 +1,4 @@
-"""Before and after: did P95 change by more than days differ? docs/compare.md has the reasons."""
+"""Test whether P95 changed by more than it varies from day to day. See docs/compare.md."""
 
 from __future__ import annotations
 
@@ -51,24 +51,27 @@ from .reliability import (
     summarise_group,
 )
 
-_MOST_WEEKEND_SHIFT = 0.1
+_MAX_WEEKEND_SHIFT = 0.1
 
 
 @dataclass(frozen=True)
 class _Side:
-    reduced: GroupSummary
+    summary: GroupSummary
     #: For each link and period: the number of days, and the mean and variance of their log P95s.
     daily: Floats
 
 
 def compare_dates(options: Comparison, source: ObservationSource, progress: Progress) -> ResultData:
-    """Run the comparison."""
+    """Give each link and period a verdict on its change in P95 between the two sets of dates."""
     settings, report = source.settings, source.report
     ranges = [parse_ranges([getattr(options, side) or ""], side) for side in SIDES]
     if not all(ranges):
-        raise OptionError("Give <<before>> and <<after>>, each as 2026-03-01/2026-03-31.")
+        raise OptionError(
+            "A comparison needs two ranges of dates, such as 2026-03-01/2026-03-31; "
+            "give <<before>> and <<after>>."
+        )
     if any(a <= d and c <= b for a, b in ranges[0] for c, d in ranges[1]):
-        raise OptionError("<<before>> and <<after>> share days; a day can be on one side only.")
+        raise OptionError("The two ranges of dates share days; change <<before>> or <<after>>.")
     if min(first for first, _ in ranges[0]) > max(last for _, last in ranges[1]):
         report.warn(
             "The dates before are later than the dates after, so 'better' means better at the "
@@ -79,26 +82,27 @@ def compare_dates(options: Comparison, source: ObservationSource, progress: Prog
             "Comparing needs timestamps with dates; name the column with <<timestamp_column>>."
         )
     if set(parse_periods(settings.periods)) & set(CALENDARS):
-        raise OptionError("A comparison has its own dates; use months and weeks with analyze.")
+        raise OptionError("A comparison cannot use monthly or weekly periods; change <<periods>>.")
     observed, periods = read_by_period(source, progress)
     links, plan = observed.links, SummaryPlan.of(observed, periods)
-    reduce = partial(_reduce_sides, ranges, plan)
+    reduce = partial(_summarise_sides, ranges, plan)
     pairs, screening = observed.map_groups(reduce, progress, ranges[0] + ranges[1])
     estimates, used, daily = [], 0, np.zeros((2, len(links), len(periods), 3))
     for index, name in enumerate(SIDES):
         sides = [pair[index] for pair in pairs]
-        if not any(side.reduced.rows_used for side in sides):
+        if not any(side.summary.rows_used for side in sides):
             raise InputError(
-                f"No observation falls in <<{name}>>; check its dates and the periods."
+                f"No observation falls in the dates {name} the change; check <<{name}>> and "
+                "the periods."
             )
         for side in sides:
-            daily[index, side.reduced.links] = side.daily
-        parts = [side.reduced for side in sides]
+            daily[index, side.summary.links] = side.daily
+        parts = [side.summary for side in sides]
         used += sum(part.rows_used for part in parts)
         estimates.append(estimate_links(parts, links, screening, plan, report))
-    _warn_of_other_weekends([[pair[i].reduced for pair in pairs] for i in (0, 1)], periods, report)
+    _warn_of_weekend_shift([[pair[i].summary for pair in pairs] for i in (0, 1)], periods, report)
     account_for_rows(report, used, "outside the compared dates or every period")
-    warn_of_doubts(screening, report, "They keep their verdicts, but maps do not show those")
+    warn_of_doubts(screening, report, "They keep their verdicts, but maps do not show them")
     before, after = estimates
     columns = _columns(before, after, daily.reshape(2, -1, 3), options.false_discovery_rate)
     after.columns[CURVE_BEFORE.name] = packed_curves(before.curve_points())
@@ -117,18 +121,18 @@ def compare_dates(options: Comparison, source: ObservationSource, progress: Prog
     )  # fmt: skip
 
 
-def _warn_of_other_weekends(
+def _warn_of_weekend_shift(
     sides: Sequence[Sequence[GroupSummary]], periods: Sequence[Period], report: Report
 ) -> None:
     before, after = (on_weekend(days_seen(parts)).mean() for parts in sides)
-    if abs(after - before) > _MOST_WEEKEND_SHIFT and (mixed := mix_weekdays_and_weekends(periods)):
+    if abs(after - before) > _MAX_WEEKEND_SHIFT and (mixed := mix_weekdays_and_weekends(periods)):
         report.warn(
             f"Weekends are {before:.0%} of the days before and {after:.0%} of those after, which "
             f"by itself changes {some_of(mixed)}; compare whole weeks, or go by the other periods."
         )
 
 
-def _reduce_sides(
+def _summarise_sides(
     ranges: Sequence[list[DayRange]], plan: SummaryPlan, rows: LinkGroup
 ) -> list[_Side]:
     clock = np.asarray(rows.clock)
@@ -139,10 +143,11 @@ def _reduce_sides(
         group = replace(rows, offsets=offsets, seconds=rows.seconds[kept], clock=clock[kept])
         week = WeekSamples(group)
         daily = np.stack([_daily_p95(week.of(period)) for period in plan.periods], axis=1)
-        # One free flow for both sides, or a road that slows at all hours would keep its indices.
-        known = sides[0].reduced.free_flow if sides else None
+        # Both sides use the same free-flow time. Otherwise a road that became slower at all hours
+        # would show no change in its indices.
+        known = sides[0].summary.free_flow if sides else None
         sides.append(_Side(summarise_group(plan, group, known), daily))
-    sides[0].reduced.free_flow[:] = sides[1].reduced.free_flow
+    sides[0].summary.free_flow[:] = sides[1].summary.free_flow
     return sides
 
 
@@ -190,7 +195,10 @@ def _columns(
 
 
 def _p_values(log_change: Floats, daily: Floats) -> Floats:
-    """Welch's test on daily P95s. Only the part of the change that P95 itself shows counts."""
+    """Run Welch's test on the daily P95s.
+
+    The tested shift is limited to the change in the overall P95, and is 0 if their signs differ.
+    """
     days, mean, variance = np.moveaxis(daily, 2, 0)
     shift = mean[1] - mean[0]
     agreed = np.where(shift * log_change > 0, np.minimum(np.abs(shift), np.abs(log_change)), 0)

@@ -30,11 +30,11 @@ _WORDS = dict(zip(COSTS, ("Delay", "its cost", "unreliability")))
 
 @dataclass(frozen=True)
 class Traffic:
-    """One entry for each minute of the week."""
+    """How traffic is spread over the week. Each array has one entry for each minute."""
 
-    #: Vehicles in a year, for one vehicle a day.
+    #: The vehicles that pass in this minute over a year, on a link with one vehicle a day.
     vehicles: Floats
-    #: Minutes with the same number are pooled: an hour of weekdays or weekends, if that is known.
+    #: The hour in which readings are pooled. With dates, weekend hours are separate from weekdays'.
     hour: Ints
 
     @classmethod
@@ -43,10 +43,14 @@ class Traffic:
         settings, reader = observed.settings, observed.reader
         if np.isnan(observed.links.volume).all():
             if settings.value_of_time or settings.volume_profile:
-                observed.report.warn("Delay and costs need volumes; name their <<volume_column>>.")
+                observed.report.warn(
+                    "Delay and costs need traffic volumes; give <<volume_column>>."
+                )
             return None
         if settings.value_of_time and not settings.occupancy:
-            observed.report.assume("Costs count one person a vehicle; see <<occupancy>>.")
+            observed.report.assume(
+                "Costs assume one person a vehicle; to change that, give <<occupancy>>."
+            )
         by_minute = np.repeat(hourly_traffic(settings, observed.report).ravel(), 60) / 60
         weekend, hour = np.divmod(CELL_OF_MINUTE.astype(np.int64) // 2, 24)
         knows_hours = reader.tally.has_time_of_day and not reader.tally.only_midnight
@@ -63,7 +67,7 @@ def mean_delays(
 ) -> Floats:
     """Return the average vehicle's seconds over free flow, for each link and period.
 
-    Each hour weighs by its traffic, however many readings it has. The answer is NaN unless the
+    Each hour is weighted by its traffic, not by its number of readings. The delay is NaN unless the
     hours with readings carry half of the period's traffic.
     """
     sizes = np.diff(group.offsets)
@@ -106,7 +110,7 @@ def network_totals(
     settings: Settings,
     suffix: str = "",
 ) -> tuple[dict[str, Any], list[tuple[str, str]]]:
-    """Add up the columns of ``COSTS`` with a suffix over trusted links, as figures and lines."""
+    """Sum the ``COSTS`` columns (plus ``suffix``) over trusted links; return totals and text."""
     parts = _parts_of_year(periods)
     grids = {name: columns[name + suffix].reshape(len(links), -1)[:, parts] for name in COSTS}
     if periods[parts[0]].dates:  # Each month or week has been scaled to a year.
@@ -122,7 +126,8 @@ def network_totals(
     share = metres / whole if whole else float(trusted.mean())
     is_whole = np.any([periods[each].minutes for each in parts], axis=0).all()
     names = ALL.name if is_whole else ", ".join(periods[each].name for each in parts)
-    when = "" if is_whole else f", in period{'s' * (len(parts) > 1)} {names}"
+    noun = "periods" if len(parts) > 1 else "period"
+    when = "" if is_whole else f", in {noun} {names}"
     amounts = (
         f"{_WORDS[name]} {amount(name, total, settings.currency, signed=bool(suffix))}"
         for name, total in known.items()
@@ -130,14 +135,15 @@ def network_totals(
     heading = "Each year" if suffix else "In a year"
     road = length(metres, settings.units) if whole else f"{trusted.sum():,} links"
     cover = f"That covers {road}, {share:.0%} of the network"
-    cover += "; the rest lacks volumes or readings, or is doubtful" * (not trusted.all())
+    if not trusted.all():
+        cover += "; the rest lacks volumes or readings, or is doubtful"
     summary = {name + suffix: known.get(name) for name in COSTS}
     about = {"period": names, "covered_length_m": metres, "covered_share": share}
     return summary | about, [(heading, f"{'; '.join(amounts)}{when}."), (heading, f"{cover}.")]
 
 
 def warn_of_part_weeks(days: Ints, periods: Sequence[Period], report: Report) -> None:
-    """Say so if the days with readings cannot stand for a year."""
+    """Warn if the days with readings are not typical of a year."""
     mixed, weekend = mix_weekdays_and_weekends(periods), on_weekend(days)
     if report.days and report.days < 7:
         report.warn(
@@ -152,7 +158,7 @@ def warn_of_part_weeks(days: Ints, periods: Sequence[Period], report: Report) ->
 
 
 def _parts_of_year(periods: Sequence[Period]) -> list[int]:
-    """Return periods that do not overlap, the longest being chosen first; or the calendar's."""
+    """Choose periods that do not overlap, longest first. If all are months or weeks, use all."""
     parts: list[int] = []
     for i in sorted(range(len(periods)), key=lambda i: -periods[i].minutes.sum()):
         overlaps = any((periods[i].minutes & periods[j].minutes).any() for j in parts)
@@ -164,5 +170,7 @@ def _parts_of_year(periods: Sequence[Period]) -> list[int]:
 def check_ranking(name: str, values: Floats) -> None:
     """Refuse to rank by a column that a result lacks."""
     if np.isnan(values).all():
-        needs = "<<volume_column>>" + " and <<value_of_time>>" * (name != "delay_hours")
-        raise OptionError(f"This result has no {name} to rank by; analyse with {needs}.")
+        needs = "<<volume_column>>"
+        if name != "delay_hours":
+            needs += " and <<value_of_time>>"
+        raise OptionError(f"This result has no {name} to rank by; analyse again with {needs}.")

@@ -1,4 +1,4 @@
-"""What the report says of the estimates: their footing, and signs that a unit is wrong."""
+"""Report what the estimates assume, and warn of signs that a unit is wrong."""
 
 from __future__ import annotations
 
@@ -24,14 +24,13 @@ def explain_estimates(estimates: LinkEstimates, report: Report) -> None:
     """Count the statuses, and say what the curves leave out and what the intervals assume."""
     counts, basis = Counter(estimates.columns["status"]), estimates.columns["interval_basis"]
     report.statuses = {status: counts[status] for status in STATUSES if counts[status]}
-    if (wild := estimates.columns["n_capped"]).any():
-        capped = counted(np.count_nonzero(wild), "row")
+    if (n_capped := estimates.columns["n_capped"]).any():
+        capped = counted(np.count_nonzero(n_capped), "row")
         report.assume(f"Outliers are capped in {capped} of the result; see the column n_capped.")
     if few := np.count_nonzero(basis == "few_days"):
         report.assume(
-            f"With under {FEWEST_DAYS} days in {counted(few, 'row')} of the result, "
-            "their intervals "
-            "assume how much days differ."
+            f"With under {FEWEST_DAYS} days in {counted(few, 'row')} of the result, their "
+            "intervals assume how much days differ."
         )
     if (basis == "independent").any():
         report.assume(
@@ -44,9 +43,8 @@ def explain_estimates(estimates: LinkEstimates, report: Report) -> None:
     ):
         report.warn(
             f"The buffer time is negative in {counted(negative, 'row')} of the result: a few "
-            "extreme "
-            "readings lift the mean above P95. Leave faulty ones out with <<screen=drop>> or "
-            "<<where>>."
+            "extreme readings lift the mean above P95. Leave faulty readings out with "
+            "<<screen=drop>> or <<where>>."
         )
 
 
@@ -66,24 +64,23 @@ def check_plausibility(
     settings: Settings,
     report: Report,
 ) -> None:
-    """Warn of figures that no road has."""
+    """Warn of impossible times and speeds, which usually mean that a unit is wrong."""
     observed_speed = links.metres / observed_free_flow
     check_speed(median_of(observed_speed), report)
     n, p50 = (estimates.columns[name].reshape(len(links), -1) for name in ("n", "p50"))
     medians = p50[np.arange(len(links)), n.argmax(axis=1)]
     if (typical := median_of(medians)) < 1:
         report.warn(
-            f"The typical travel time is {typical:.2g} s, which no road has; check <<unit>> and "
+            f"The typical travel time is {typical:.2g} s, which is too short; check <<unit>> and "
             f"<<length_unit>>."
         )
     elif not (math.isfinite(speed := median_of(observed_speed)) and not is_possible(speed)):
         unexplained = ~is_doubtful(estimates.columns["quality"].reshape(len(links), -1)[:, 0])
-        flying = (3.6 * links.metres / (medians + 1) > FASTEST) | (medians < 0.05)
-        if ids := [links.ids[link] for link in np.flatnonzero(flying & unexplained)]:
+        too_fast = (3.6 * links.metres / (medians + 1) > FASTEST) | (medians < 0.05)
+        if ids := [links.ids[link] for link in np.flatnonzero(too_fast & unexplained)]:
             report.warn(
-                f"The median of {counted(len(ids), 'link')} ({some_of(ids, 3)}) is next to no "
-                f"time, "
-                f"or over {FASTEST} km/h; check their lengths and units."
+                f"The median of {counted(len(ids), 'link')} ({some_of(ids, 3)}) is almost zero, "
+                f"or means over {FASTEST} km/h; check their lengths and units."
             )
     ratio = median_of(links.free_flow_speed / observed_speed)
     if ratio < 0.7 or ratio > 2.5:

@@ -59,7 +59,7 @@ def evaluate_methods(
     """Return one row for each size, outlier and method. Size ``None`` is the whole sample."""
     asked, report = source.settings.periods, source.report
     observed, periods = read_by_period(source, progress)
-    # By default no reading counts twice: the FHWA periods if they hold enough, or else all.
+    # The default periods overlap. Use the FHWA periods, or 'all' if their samples are too small.
     choices = [list(FHWA), [ALL]] if not asked and len(periods) > 1 else [periods]
     for periods in choices:
         references, links, largest, screening = _references(observed, periods, trial, progress)
@@ -68,13 +68,15 @@ def evaluate_methods(
     report.rows_used = report.rows_left
     if not references:
         raise InputError(
-            f"Testing needs a link and period with at least {trial.reference_size} observations as "
-            f"its truth, and the largest has {largest}; lower <<reference_size>> or give more data."
+            f"The test needs a reference sample of at least {trial.reference_size} observations, "
+            f"and the largest has {largest}; lower <<reference_size>> or give more data."
         )
     names = ", ".join(period.name for period in periods)
     count = counted(len(references), "large sample")
     report.assume(f"The truth is the sample percentiles of {count} ({names}).")
-    warn_of_doubts(screening, report, "They are tested too, but lend no shape to others")
+    warn_of_doubts(
+        screening, report, "They are tested too, but are not used to estimate other links"
+    )
     doubted = is_doubtful(screening.quality)[links]
     return compare_methods(references, doubted, trial, progress)
 
@@ -127,8 +129,8 @@ def compare_methods(
             for method in METHODS:
                 row = _averages(scores[outlier, method])
                 for name in "p95", "curve":
-                    error, yardstick = row[f"{name}_error"], plain[f"{name}_error"]
-                    row[f"{name}_ratio"] = error / yardstick if yardstick > 1e-12 else math.nan
+                    error, baseline = row[f"{name}_error"], plain[f"{name}_error"]
+                    row[f"{name}_ratio"] = error / baseline if baseline > 1e-12 else math.nan
                 rows.append({"method": method, "n": size, "outlier": outlier, **row})
     return rows
 
@@ -160,7 +162,7 @@ def with_outlier(samples: Samples, outlier: str) -> Samples:
 
 def _score(samples: Samples, method: str, truth: Floats, doubted: Bools) -> dict[str, Floats]:
     summaries = summarise(samples, method)
-    # Each round is a run of its own: pooling several draws of one link would flatter ``auto``.
+    # Fit each round separately: pooling several draws of one link would favour ``auto``.
     step = len(truth) if method == "auto" else len(samples)
     runs = (summaries.take(slice(start, start + step)) for start in range(0, len(samples), step))
     fits = (estimate(run, method, doubted=np.resize(doubted, len(run))) for run in runs)

@@ -30,10 +30,10 @@ _FIRST_ROWS = 5
 class Inspection:
     """How a file would be read. Print it, or see ``columns``, ``rows`` and ``match_share``."""
 
-    #: Each column's role, or an empty text if it has none; and its first values.
+    #: The role of each column (empty if it has none), and the first values of each column.
     columns: dict[str, str]
     examples: dict[str, list[str]]
-    #: The unit of the travel times or speeds, and the clock on which periods are meant.
+    #: The unit of the travel times or speeds, and the time zone of the periods.
     unit: str | None
     timezone: str
     #: What was assumed, and the warnings.
@@ -42,11 +42,11 @@ class Inspection:
     rows: list[dict[str, Any]] = field(default_factory=list)
     #: The share of the sampled link ids that the network has; ``None`` without one.
     match_share: float | None = None
-    #: What stands in the way of an analysis, with the options that would settle it.
+    #: The problem that would stop an analysis, with the options that would solve it.
     unclear: str | None = None
 
     def filled_in(self, write: Callable[[str], str]) -> Inspection:
-        """Return a copy whose messages name options as one door does."""
+        """Return a copy in which ``write`` has replaced the option placeholders in each message."""
         unclear = self.unclear and write(self.unclear)
         return replace(self, report=self.report.filled_in(write), unclear=unclear)
 
@@ -68,21 +68,16 @@ class Inspection:
         ]
 
     def lines(self) -> list[tuple[str, str]]:
-        """Return the rest as headings and sentences."""
+        """Return the unit, time zone, row counts and messages as (heading, sentence) pairs."""
         report = self.report
         lines = [("Unit", self.unit or "not known"), ("Clock", self.timezone)]
         if self.match_share is not None:
-            missing = f"; not {some_of(report.unmatched_ids, 3)}" * bool(report.unmatched_ids)
+            missing = f"; not {some_of(report.unmatched_ids, 3)}" if report.unmatched_ids else ""
             lines.append(("Network", f"{self.match_share:.0%} of the sampled ids match{missing}"))
         if report.rows_read:
-            dropped = f" ({report.drop_reasons()})" * bool(report.dropped)
-            lines.append(
-                (
-                    "Sample",
-                    f"{report.rows_left:,} of {counted(report.rows_read, 'row')} can be "
-                    f"used{dropped}",
-                )
-            )
+            dropped = f" ({report.drop_reasons()})" if report.dropped else ""
+            usable = f"{report.rows_left:,} of {counted(report.rows_read, 'row')} can be used"
+            lines.append(("Sample", usable + dropped))
         lines += [("Assumed", text) for text in report.assumptions]
         lines += [("Warning", text) for text in report.warnings]
         return lines + [("Unclear", text) for text in (self.unclear or "").splitlines()]

@@ -32,8 +32,8 @@ def passage_columns(
     if layout is None:
         raise InputError(
             "The input has neither GPS fixes (a vehicle, a time, lon and lat) nor reads (a plate, "
-            "a site and a time). If it has, give <<layout=traces>> or reads; travel times need no "
-            "matching."
+            "a site and a time). If it does have them, give <<layout=traces>> or <<layout=reads>>. "
+            "Travel times need no matching."
         )
     if features is not None:
         settings = with_vendor_options(settings, features, report)

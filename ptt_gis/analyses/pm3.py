@@ -39,7 +39,7 @@ Series = tuple[Ints, Floats]
 
 @dataclass(frozen=True)
 class _Coverage:
-    """The days that some readings fall on, and how they are spaced."""
+    """The days that have readings, and whether readings are finer or coarser than 15 minutes."""
 
     days: Ints
     finer: bool
@@ -54,7 +54,7 @@ class _Coverage:
 
 @dataclass(frozen=True)
 class _Measured:
-    reduced: GroupSummary
+    summary: GroupSummary
     #: For each link and period: n, P50, P80 and P95 of all vehicles, and then of trucks.
     figures: Floats
     coverage: _Coverage
@@ -77,20 +77,18 @@ def pm3_measures(
     report, segments = source.report, Segments(source.features, source.network)
     if with_hpms:
         state_code(segments)
-    if delay.speed_limits:  # Its faults are better found before the long work.
+    if delay.speed_limits:  # Check the speed limits before the slow reading starts.
         DelayRule.of(delay, segments, source.settings, Report())
     with LocalStore() as store:
-        heavy = None
+        truck_source = None
         if trucks is not None:
             trucks.features = source.features
-            heavy = ObservationSource(trucks, store)
+            truck_source = ObservationSource(trucks, store)
         vehicles = _read(source, None, progress)
-        by_truck = _truck_series(heavy, vehicles, progress)
+        by_truck = _truck_series(truck_source, vehicles, progress)
     links, settings = vehicles.links, vehicles.settings
-    segments, phed = (
-        Segments(source.features, vehicles.network or source.network),
-        np.full(len(links), np.nan),
-    )
+    segments = Segments(source.features, vehicles.network or source.network)
+    phed = np.full(len(links), np.nan)
     rule = DelayRule.of(delay, segments, settings, report) if delay.speed_limits else None
     plan = SummaryPlan(
         FHWA, settings, vehicles.gives_profiles, links.metres / links.free_flow_speed, None
@@ -100,14 +98,14 @@ def pm3_measures(
     figures[:, :, ::4] = 0
     only_trucks = dict(by_truck)
     for part in parts:
-        figures[part.reduced.links] = part.figures
-        phed[part.reduced.links] = part.phed
-        for link in part.reduced.links.tolist():
+        figures[part.summary.links] = part.figures
+        phed[part.summary.links] = part.phed
+        for link in part.summary.links.tolist():
             only_trucks.pop(link, None)
     if only_trucks:
         figures[list(only_trucks), :, 4:] = _percentiles(group_of(only_trucks))
     report.rows_used = report.rows_left
-    base = estimate_links([part.reduced for part in parts], links, screening, plan, report)
+    base = estimate_links([part.summary for part in parts], links, screening, plan, report)
     years = _check_coverage("readings", [part.coverage for part in parts], report)
     of_trucks = [_Coverage.of(intervals) for intervals, _ in by_truck.values()]
     if of_trucks and (other := _check_coverage("truck readings", of_trucks, report) - years):
@@ -151,7 +149,7 @@ def _read(
     except InputError as error:
         if onto is None:
             raise
-        raise InputError(f"In <<trucks>>: {error.template}") from None
+        raise InputError(f"The truck readings cannot be used. {error.template}") from None
     if not observed.reader.tally.has_time_of_day:
         raise InputError("The measures need the time of day, and the timestamps are only dates.")
     return replace(observed, settings=settings)
@@ -160,7 +158,7 @@ def _read(
 def _truck_series(
     trucks: ObservationSource | None, vehicles: LinkedObservations, progress: Progress
 ) -> dict[int, Series]:
-    """Read the trucks, and add their account to the run's."""
+    """Read the truck readings, and add their row counts and warnings to the run's report."""
     report = vehicles.report
     if trucks is None:
         report.warn(
@@ -181,7 +179,10 @@ def _truck_series(
 
 
 def _interval_means(group: LinkGroup) -> dict[int, Series]:
-    """Average readings that are finer than 15 minutes. Others stay, the repeated hour included."""
+    """Average readings that are finer than 15 minutes into 15-minute means.
+
+    Other readings are kept as they are, even in the hour that repeats when the clocks go back.
+    """
     series, clock = {}, np.asarray(group.clock)
     for link, (start, end) in zip_equal(group.links.tolist(), pairwise(group.offsets)):
         interval, seconds = clock[start:end] // _INTERVAL, group.seconds[start:end]

@@ -40,7 +40,7 @@ _NOT_URBANISED = (99998, 99999)
 
 @dataclass(frozen=True)
 class DelayRule:
-    """All that turns a segment's readings into person-hours."""
+    """The thresholds and volumes that turn a segment's readings into person-hours of delay."""
 
     #: For each segment: the threshold in seconds and people a day; NaN if it does not count.
     threshold: Floats
@@ -53,8 +53,8 @@ class DelayRule:
     def of(
         cls, options: ExcessiveDelay, segments: Segments, settings: Settings, report: Report
     ) -> DelayRule:
-        """Check the inputs, and say what they leave out."""
-        segments.require("<<speed_limits>>", "f_system", "faciltype", "aadt", "nhs_pct")
+        """Build the rule, and warn of segments that lack a speed limit, length or volume."""
+        segments.require("Excessive delay", "f_system", "faciltype", "aadt", "nhs_pct")
         counts = _in_the_area(options, segments, report) & (segments.direction_factor > 0)
         counts &= ~(segments.numbers("nhs") < 1)
         mph = np.maximum(20, 0.6 * _speed_limits(str(options.speed_limits), segments, settings))
@@ -72,13 +72,14 @@ class DelayRule:
         return cls(threshold, np.where(counts, people, np.nan), interstate, shares)
 
     def person_hours(self, group: LinkGroup) -> Floats:
-        """Return the total of each segment, from its 15-minute means."""
+        """Return each segment's excessive delay in person-hours, from its 15-minute means."""
         clock, owner = np.asarray(group.clock), np.arange(len(group.links))
         owner = np.repeat(owner, np.diff(group.offsets))
         link, month = group.links[owner], clock.astype("M8[s]").astype("M8[M]").astype(int) % 12
         seconds = (group.seconds - self.threshold[link]).clip(0, 900)
         hours = np.floor(seconds / 3.6 + 0.5 + 1e-9) / 1000
-        share = self.shares[self.interstate[link] * 1, month, minute_of_week(clock // 60) // 60]
+        road_kind = self.interstate[link].astype(int)
+        share = self.shares[road_kind, month, minute_of_week(clock // 60) // 60]
         totals: Floats = np.bincount(owner, hours * share / 4) * self.people[group.links]
         return totals.round(2)
 
@@ -86,11 +87,14 @@ class DelayRule:
 def delay_summary(phed: Floats, options: ExcessiveDelay) -> tuple[dict[str, Any], str]:
     """Return the area's figures, and a sentence of them."""
     total = float(np.nansum(phed).round(2))
-    a_head = total / options.population if options.population else None
-    words = f"{total:,.0f} person-hours in the peaks"
-    words += "; give <<population>> for the hours a head" if a_head is None else ""
-    words += "" if a_head is None else f", or {a_head:.{1 + (a_head < 1)}f} hours a head"
-    return {"phed": total, "phed_per_capita": a_head}, words
+    per_capita = total / options.population if options.population else None
+    sentence = f"{total:,.0f} person-hours in the peaks"
+    if per_capita is None:
+        sentence += "; give <<population>> for the hours a head"
+    else:
+        decimals = 2 if per_capita < 1 else 1
+        sentence += f", or {per_capita:.{decimals}f} hours a head"
+    return {"phed": total, "phed_per_capita": per_capita}, sentence
 
 
 def _in_the_area(options: ExcessiveDelay, segments: Segments, report: Report) -> Bools:

@@ -29,11 +29,12 @@ _DIRECTIONS = {0: 1, 180: 2, 90: 3, 270: 4}
 def state_code(segments: Segments) -> int:
     """Check that the segments can be submitted, and return their state's FIPS code."""
     needed = "state f_system urban_code faciltype nhs nhs_pct direction aadt"
-    segments.require("<<hpms>>", *needed.split())
+    segments.require("An HPMS file", *needed.split())
     states = sorted({text.strip().upper() for text in segments.texts("state")})
     if len(states) > 1 or states[0] not in _FIPS:
         raise InputError(
-            f"An HPMS file is for one state, named as WY, and the segments have {some_of(states)}; "
+            "An HPMS file is for one state, with a code such as WY, "
+            f"and the segments have {some_of(states)}; "
             "give only your own state's segments as <<network>>."
         )
     return _FIPS[states[0]]
@@ -57,33 +58,33 @@ def submission(
         "Year_Record": [str(min(years))] * count,
         "State_Code": [str(state_code(segments))] * count,
         "Travel_Time_Code": segments.ids,
-        "F_System": _written(number("f_system")),
-        "Urban_Code": _written(number("urban_code")),
-        "Facility_Type": _written(number("faciltype")),
-        "NHS": _written(np.where(off_the_system, -1, number("nhs"))),
-        "Segment_Length": _written(segments.metres / METRES_PER_MILE * number("nhs_pct") / 100, 3),
+        "F_System": _as_text(number("f_system")),
+        "Urban_Code": _as_text(number("urban_code")),
+        "Facility_Type": _as_text(number("faciltype")),
+        "NHS": _as_text(np.where(off_the_system, -1, number("nhs"))),
+        "Segment_Length": _as_text(segments.metres / METRES_PER_MILE * number("nhs_pct") / 100, 3),
         "Directionality": [str(_DIRECTIONS.get(-1 if b is None else b, 5)) for b in bearings],
-        "DIR_AADT": _written(np.ceil(number("aadt") / np.where(number("faciltype") == 1, 1, 2))),
+        "DIR_AADT": _as_text(np.ceil(number("aadt") / np.where(number("faciltype") == 1, 1, 2))),
     }
     measures = ("LOTTR", "TT", 4, {50: 1, 80: 2}), ("TTTR", "TTT", 5, {50: 5, 95: 7})
     for measure, prefix, periods, positions in measures:
         ratios = np.nan_to_num(columns[measure.lower()].reshape(count, -1), nan=1)
         for index, period in enumerate(_PERIODS[:periods]):
-            table[f"{measure}_{period}"] = _written(ratios[:, index], 2)
+            table[f"{measure}_{period}"] = _as_text(ratios[:, index], 2)
             for percent, position in positions.items():
                 seconds = np.nan_to_num(figures[:, index, position])
-                table[f"{prefix}_{period}{percent}PCT"] = _written(seconds)
+                table[f"{prefix}_{period}{percent}PCT"] = _as_text(seconds)
     if empty := np.count_nonzero((figures[:, :4, 0] == 0).any(axis=1) | (figures[:, 4, 4] == 0)):
         report.warn(
             f"In the HPMS file, {counted(empty, 'segment')} with a period without readings get a "
             "ratio of 1.00 and times of 0 there."
         )
-    table["PHED"] = _written(columns["phed"][:: len(_PERIODS)], 2)
+    table["PHED"] = _as_text(columns["phed"][:: len(_PERIODS)], 2)
     table |= {"OCC_FAC": [f"{occupancy:g}"] * count, "METRIC_SOURCE": ["1"] * count}
     table["Comments"] = [""] * count
     return "".join("|".join(row) + "\n" for row in (table, *zip(*table.values())))
 
 
-def _written(values: Floats, digits: int = 0) -> list[str]:
-    """Round a half up."""
+def _as_text(values: Floats, digits: int = 0) -> list[str]:
+    """Format numbers, rounding a half up. A missing number becomes an empty text."""
     return [f"{x + 1e-9:.{digits}f}" if math.isfinite(x) else "" for x in values.tolist()]

@@ -18,7 +18,7 @@ from ..samples.periods import FHWA
 
 
 class Segments:
-    """Gives an attribute of each link. One that the network lacks is empty, or NaN."""
+    """Gives the network's attributes for each link. A missing attribute is empty text or NaN."""
 
     def __init__(self, features: Features, network: Network) -> None:
         self._features, self._first = features, network.first_features
@@ -28,15 +28,15 @@ class Segments:
         self.direction_factor = np.select([facility == 1, np.isin(facility, (2, 6))], [1, 0.5], 0)
 
     def missing(self, *names: str) -> list[str]:
-        """Return those of some attributes that the network lacks."""
+        """Return the ``names`` that are not columns of the network."""
         return [name for name in names if lookup(name, self._features.columns) is None]
 
-    def require(self, option: str, *names: str) -> None:
-        """Refuse an option whose attributes are missing."""
+    def require(self, purpose: str, *names: str) -> None:
+        """Raise an error if the network lacks a column that ``purpose`` needs."""
         if missing := self.missing(*names):
             raise InputError(
-                f"{option} needs the segments' {some_of(missing, 9)}; give the "
-                "TMC_Identification.csv of an NPMRDS export as the <<network>>."
+                f"{purpose} needs the segments' {some_of(missing, 9)}; give the "
+                "TMC_Identification.csv of an NPMRDS export as <<network>>."
             )
 
     def texts(self, name: str) -> list[str]:

@@ -19,22 +19,22 @@ from ..settings import Settings
 
 @dataclass(frozen=True)
 class Slots:
-    """The slots of some links, before they have met their peers."""
+    """The time-of-day slots of a group of links, summarised but not yet estimated."""
 
     links: Ints
-    #: As ``slot_samples`` gives them.
+    #: The width of each slot in half hours, as ``slot_samples`` returns it.
     widths: Array
     percentiles: SlotPercentiles
 
     @classmethod
     def of(cls, group: LinkGroup, minutes: Ints, settings: Settings) -> Slots:
-        """Split and summarise."""
+        """Split each link's readings into slots, and summarise each slot."""
         samples, widths = slot_samples(group, minutes, settings.min_observations)
         return cls(group.links, widths, SlotPercentiles.of(samples, settings.method))
 
 
 def estimate_profiles(parts: Sequence[Slots], doubted: Bools, threads: int) -> Profiles:
-    """Estimate all slots. Those of ``doubted`` links lend nothing to others."""
+    """Estimate all slots. The slots of ``doubted`` links are not used to estimate other links."""
     peers = Peers.of(
         p.percentiles.shapes[~doubted[p.links[np.nonzero(p.widths)[1]]]] for p in parts
     )
@@ -48,10 +48,8 @@ def estimate_profiles(parts: Sequence[Slots], doubted: Bools, threads: int) -> P
         cell, link = np.nonzero(part.widths)
         rows = offsets[part.links[link]] + np.cumsum(part.widths > 0, axis=0)[cell, link] - 1
         slots["cell"][rows], slots["width"][rows] = cell, part.widths[cell, link]
-        slots["n"][rows], slots["times"][rows] = (
-            part.percentiles.n,
-            part.percentiles.estimates(peers),
-        )
+        slots["n"][rows] = part.percentiles.n
+        slots["times"][rows] = part.percentiles.estimates(peers)
 
     list(ordered_map(fill, parts, threads))
     return Profiles(slots, offsets)

@@ -49,7 +49,7 @@ class SummaryPlan:
 
     @classmethod
     def of(cls, observed: LinkedObservations, periods: Sequence[Period]) -> SummaryPlan:
-        """Plan all that the observations allow."""
+        """Plan the periods, and also profiles and costs where the data allows them."""
         stated = observed.links.metres / observed.links.free_flow_speed
         return cls(
             periods, observed.settings, observed.gives_profiles, stated, Traffic.of(observed)
@@ -58,7 +58,7 @@ class SummaryPlan:
 
 @dataclass(frozen=True)
 class GroupSummary:
-    """All that is kept of the observations of some links."""
+    """What is kept of a group of links once its observations have been summarised."""
 
     links: Ints
     #: Observations, one row a link and one column a period.
@@ -78,7 +78,7 @@ class GroupSummary:
 
 
 def link_reliability(source: ObservationSource, progress: Progress) -> ResultData:
-    """Run the whole analysis."""
+    """Estimate the curve and the indicators of every link in every period."""
     settings, report = source.settings, source.report
     observed, periods = read_by_period(source, progress)
     links, plan = observed.links, SummaryPlan.of(observed, periods)
@@ -120,7 +120,7 @@ def finished(
 def summarise_group(
     plan: SummaryPlan, group: LinkGroup, known_free_flow: Floats | None = None
 ) -> GroupSummary:
-    """Summarise the samples of some links. The work needs no other link."""
+    """Summarise the samples of one group of links, independently of all other groups."""
     week, periods, settings = WeekSamples(group), plan.periods, plan.settings
     counts, summaries, rows = [], [], []
     for index, period in enumerate(periods):
@@ -217,7 +217,7 @@ def estimate_links(
 
 
 def account_for_rows(report: Report, used: int, reason: str) -> None:
-    """Record the rows that an analysis uses, and why it leaves the others that were read."""
+    """Record how many rows were used, and count the remaining rows as dropped for ``reason``."""
     report.rows_used = used
     report.drop(reason, report.rows_left - used)
     if not used:

@@ -1,4 +1,4 @@
-"""A route's own travel times, from walking through its links in time."""
+"""Build a route's travel times by following trips from link to link through time."""
 
 from __future__ import annotations
 
@@ -12,13 +12,14 @@ from ..base.arrays import Floats, Ints
 from ..errors import OptionError
 from ..samples.periods import MINUTES_A_DAY, minute_of_week, parse_periods
 
-#: Trips this many minutes either side of a time count as leaving then; the second if need be.
+#: Trips within this many minutes of a time count as leaving at that time. The wider window is used
+#: if the first has too few trips.
 _AROUND_MINUTES = (15, 30)
 
 
 @dataclass(frozen=True)
 class Leg:
-    """A link of a route: its readings in order of time, and its median."""
+    """A link of a route: its readings in order of time, and its median (``usual``) in seconds."""
 
     clock: Ints
     seconds: Floats
@@ -75,7 +76,8 @@ def _nearest(leg: Leg, now: Floats, max_gap: float, seed: int) -> Floats:
     # Among readings with one stamp, always taking the first would take the fastest.
     first, end = (np.searchsorted(leg.clock, stamp, side) for side in ("left", "right"))
     chosen = np.random.default_rng(seed).integers(first, end)
-    # Hourly data is complete with a reading half an hour away, and it is slow trips that need it.
+    # In hourly data the nearest reading can be half an hour away, so allow half the usual spacing.
+    # Otherwise the slow trips would be the ones that are skipped.
     steps = np.diff(np.unique(leg.clock)).astype(np.float64)
     reach = max(max_gap, min(float(np.median(steps)), 3600) / 2 if len(steps) else 0)
     return np.where(np.abs(stamp - now) <= reach, leg.seconds[chosen], np.nan)
@@ -89,7 +91,10 @@ def parse_arrival(text: str) -> tuple[str, int]:
     """
     match = re.fullmatch(r"\s*([A-Za-z][A-Za-z, -]*?)?\s*([01]?\d|2[0-3]):([0-5]\d)\s*", text)
     if not match:
-        raise OptionError(f"<<arrive_by>> cannot be {text!r}; write 08:30, or Sat-Sun 10:00.")
+        raise OptionError(
+            f"{text!r} cannot be read as an arrival time; give <<arrive_by>> a value such as "
+            "08:30 or Sat-Sun 10:00."
+        )
     parse_periods([f"arrival={match[1] or 'Mon-Fri'}"])
     return match[1] or "Mon-Fri", int(match[2]) * 60 + int(match[3])
 

@@ -57,7 +57,10 @@ def route_reliability(
     """Analyse the listed routes, or the path between two points, or else all links as one route."""
     settings, report = source.settings, source.report
     if bool(options.origin) != bool(options.destination) or (listed and options.origin):
-        raise OptionError("Give either <<routes>>, or both <<origin>> and <<destination>>.")
+        raise OptionError(
+            "Give either a table of routes or two points: <<routes>>, or both <<origin>> and "
+            "<<destination>>."
+        )
     if not source.reader.has_dates:
         raise OptionError(
             "Routes need timestamps with dates; name the column with <<timestamp_column>>."
@@ -76,35 +79,40 @@ def route_reliability(
         walk([legs[link] for link in route], 60 * options.max_gap, options.min_coverage)
         for route in routes.values()
     ]
-    silent = [links.ids[link] for link, leg in legs.items() if not len(leg.clock)]
-    blind = f"; links {some_of(silent)} have none" if silent else ""
+    unobserved = [links.ids[link] for link, leg in legs.items() if not len(leg.clock)]
+    detail = f"; links {some_of(unobserved)} have none" if unobserved else ""
     if not any(len(each.seconds) for each in trips):
         raise InputError(
-            f"No departure has readings on {options.min_coverage:.0%} of its route{blind}; "
+            f"No departure has readings on {options.min_coverage:.0%} of its route{detail}; "
             "lower <<min_coverage>>, or raise <<max_gap>>."
         )
-    if silent:
-        report.warn(f"Links {some_of(silent)} have no readings, and are taken at a typical pace.")
+    if unobserved:
+        report.warn(
+            f"Links {some_of(unobserved)} have no readings, and are taken at a typical pace."
+        )
     if slow := [name for name, each in zip_equal(routes, trips) if each.lost_slow_ones]:
         report.warn(
             f"The skipped departures of {some_of(slow)} are the slower ones, so P95 is too low; "
             "raise <<max_gap>>."
         )
-    if thin := [name for name, t in zip_equal(routes, trips) if t.skipped > len(t.seconds)]:
+    if mostly_skipped := [
+        name for name, t in zip_equal(routes, trips) if t.skipped > len(t.seconds)
+    ]:
         report.warn(
-            f"Most departures of {some_of(thin)} lack readings and are skipped, so busy hours "
+            f"Most departures of {some_of(mostly_skipped)} lack readings and are skipped, "
+            "so busy hours "
             "weigh too much; raise <<max_gap>> or lower <<min_coverage>>."
         )
     members, as_links = list(routes.values()), _as_links(routes, links)
     group = group_of({i: (each.departures, each.seconds) for i, each in enumerate(trips)})
     stated = as_links.metres / as_links.free_flow_speed
     plan = SummaryPlan(periods, settings, observed.gives_profiles, stated, None)
-    reduced = summarise_group(plan, group)
-    if not reduced.rows_used:
+    summary = summarise_group(plan, group)
+    if not summary.rows_used:
         raise InputError("No trip starts within any period; choose other <<periods>>.")
     account_for_rows(report, used, "on no route")
     screening = _screening(routes, link_screening, observed)
-    estimates = estimate_links([reduced], as_links, screening, plan, report)
+    estimates = estimate_links([summary], as_links, screening, plan, report)
     explain_estimates(estimates, report)
     attributes: dict[str, Array] = {
         "route_id": np.array(list(routes), dtype=object),
@@ -132,7 +140,7 @@ def route_reliability(
 
 
 def _check_selection(source: ObservationSource) -> None:
-    """Refuse links that are no route, before the long reading."""
+    """Check that the network's links form one route, before the slow reading starts."""
     network, is_part = source.network, source.features and source.features.is_part
     try:
         if network:
@@ -181,11 +189,11 @@ def _find_routes(
 def _legs(
     observed: LinkedObservations, routes: Mapping[str, list[int]], usual: Floats, progress: Progress
 ) -> tuple[dict[int, Leg], int]:
-    """Return the readings of every link on a route, and how many those are."""
+    """Return the readings of every link on a route, and the total number of these readings."""
     wanted = sorted({link for route in routes.values() for link in route})
-    if blind := [observed.links.ids[link] for link in wanted if np.isnan(usual[link])]:
+    if unknown := [observed.links.ids[link] for link in wanted if np.isnan(usual[link])]:
         raise InputError(
-            f"Links {some_of(blind)} have neither readings nor a length; give <<network>>."
+            f"Links {some_of(unknown)} have neither readings nor a length; give <<network>>."
         )
     legs = {link: Leg(np.empty(0, np.int64), np.empty(0), usual[link]) for link in wanted}
     for found in observed.map_groups(partial(_in_time_order, set(wanted), usual), progress)[0]:
@@ -212,10 +220,10 @@ def _scans(
     """Return the times through the day of the links along each route."""
     links = observed.links
     plan = SummaryPlan([ALL], observed.settings, True, links.metres / links.free_flow_speed, None)
-    reduced = summarise_group(
+    summary = summarise_group(
         plan, group_of({i: (leg.clock, leg.seconds) for i, leg in legs.items()})
     )
-    estimates = estimate_links([reduced], links, screening, plan, Report())
+    estimates = estimate_links([summary], links, screening, plan, Report())
     return {name: estimates.scan(links, route) for name, route in routes.items()}
 
 
@@ -227,7 +235,7 @@ def _screening(
     advice = "" if observed.settings.screen == "drop" else "; try <<screen=drop>>"
     doubted = is_doubtful(of_links.quality)
     badness = doubted + np.nan_to_num(of_links.suspect_share, nan=-1)
-    # Where fixes are sparse, time that one link lacks is on the next, so a route has it all.
+    # Sparse GPS fixes only move time between neighbouring links, so the route's total is right.
     sparse = of_links.quality == SPARSE
     doubted[sparse], badness[sparse] = False, -2
     for name, route in routes.items():
@@ -246,20 +254,11 @@ def _as_links(routes: Mapping[str, list[int]], links: Links) -> Links:
     stated = np.array([(links.metres / links.free_flow_speed)[route].sum() for route in members])
     lines = links.lines.gather(np.concatenate(members), offsets_of([len(r) for r in members]))
     ids = list(routes)
-    # Nodes of their own keep routes from being joined into stretches.
+    # Each route gets its own end nodes, so that routes are never joined into one bottleneck.
     starts, ends = ([f"{name}:{end}" for name in ids] for end in ("start", "end"))
     names = [f"Route {name}" for name in ids]
-    return Links(
-        ids,
-        names,
-        starts,
-        ends,
-        metres,
-        metres / stated,
-        np.full(len(ids), np.nan),
-        lines,
-        [""] * len(ids),
-    )
+    volumes, directions = np.full(len(ids), np.nan), [""] * len(ids)
+    return Links(ids, names, starts, ends, metres, metres / stated, volumes, lines, directions)
 
 
 def _describe(

@@ -1,4 +1,4 @@
-"""The one way through: put the opened observations on links, and take an analysis's own step."""
+"""Run any analysis: attach the opened observations to links, then call the analysis's step."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from ..samples.linking import ObservationSource
 from ..samples.preparing import Inputs
 from ..samples.store import Answer, LocalStore, ObservationStore
 
-#: All that an analysis supplies.
+#: The function that an analysis supplies.
 Step = Callable[[ObservationSource, Progress], ResultData]
 
 
@@ -21,6 +21,6 @@ def run_step(
     progress: Progress,
     storage: AbstractContextManager[ObservationStore] | None = None,
 ) -> Answer:
-    """Return the step's answer. The observations wait on this machine, or in ``storage``."""
+    """Return what ``step`` returns. Observations are held in ``storage``, or on this machine."""
     with storage or LocalStore() as store:
         return step(ObservationSource(inputs, store, progress), progress)

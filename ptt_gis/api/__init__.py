@@ -1,1 +1,1 @@
-"""The Python door: the public functions and their result."""
+"""The Python API: the public functions and their result."""

@@ -32,7 +32,7 @@ def cluster_at(scheduler: Any) -> Iterator[Cluster]:
     try:
         from distributed import Client
     except ImportError:
-        raise OptionError('<<scheduler>> needs Dask; run: pip install ".[dask]"') from None
+        raise OptionError('A cluster needs Dask; run: pip install ".[dask]"') from None
     try:
         client = scheduler if isinstance(scheduler, Client) else Client(scheduler, timeout=20)
     except (OSError, ValueError, TypeError, KeyError) as error:
@@ -61,11 +61,11 @@ class Cluster:
     def fill(self, reader: Reader, settings: Settings, progress: Progress) -> Ints:
         """Read everything, and return the number of observations for each of the reader's ids."""
         repeats = reader.rows_to_drop(progress)
-        # Duplicates are known by row number, which only a whole file has.
+        # Duplicates are identified by row number, so to drop them each file is read whole.
         for size in (math.inf,) if settings.drop_duplicates else (PART_BYTES, math.inf):
             plan = [(i, part) for i, t in enumerate(reader.tables) for part in parts_of(t, size)]
             tallies = self._read(reader, plan, repeats, progress)
-            # A cut inside a quoted field is rare, and then the files are read whole.
+            # If a file was split inside a quoted field, which is rare, read the files whole.
             if not any(tally.ends_in_quotes for tally, _ in tallies):
                 break
         self._codes, lines = [], [0] * len(reader.tables)
@@ -100,7 +100,7 @@ class Cluster:
         yield from _results(futures, "Estimating", progress)
 
     def spread(self, function: Callable[[Any], Answer], items: Iterable[Any]) -> Iterator[Answer]:
-        """Apply a function to other work than observations, as ``map`` does."""
+        """Apply a function to each item on the workers, as ``map`` does."""
         import dask
 
         shared = dask.delayed(function, traverse=False)
@@ -109,7 +109,7 @@ class Cluster:
         return (future.result() for future in self.pieces)
 
     def release(self) -> None:
-        """Let go of the observations."""
+        """Free the observations on the workers."""
         self._client.cancel(self.pieces)
 
     def _read(

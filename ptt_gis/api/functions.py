@@ -39,8 +39,7 @@ from ..settings import (
 from ..settings.declare import as_text
 from .opening import OpenedInputs, PathName, Source, Sources
 from .result import Findings, Result
-from .running import raise_warnings, run, store_at
-from .signatures import with_keyword_signature
+from .running import raise_warnings, run, store_at, with_keyword_signature
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -112,7 +111,7 @@ def routes_step(
 ) -> Step:
     """Read the list of routes, and return the analysis."""
     if routes is None and not options.origin:
-        raise OptionError("Give <<routes>>, or <<origin>> and <<destination>>.")
+        raise OptionError("No route is chosen; give <<routes>>, or <<origin>> and <<destination>>.")
     listed = None
     lists = routes.values() if isinstance(routes, Mapping) else ()
     if isinstance(routes, list | tuple) or any(
@@ -126,7 +125,7 @@ def routes_step(
         if not listed or not all(listed.values()):
             raise OptionError("routes must name at least one route, and each must have links.")
     elif routes is not None:
-        table = opened.beside(routes, Settings(encoding=opened.settings.encoding)).tables[0]
+        table = opened.open_another(routes, Settings(encoding=opened.settings.encoding)).tables[0]
         listed = read_routes(table)
     return partial(route_reliability, listed, options)
 
@@ -196,11 +195,12 @@ def pm3_step(
     delay: ExcessiveDelay,
     hpms: PathName | None,
 ) -> tuple[Step, dict[str, Path]]:
-    """Open the further inputs. Return the analysis, and where its attachments are to go."""
-    heavy = None if trucks is None else opened.beside(trucks, opened.settings)
-    opened.paths += [existing_path(delay.speed_limits)] if delay.speed_limits else []
+    """Open the truck readings. Return the analysis step, and the path of the HPMS file if any."""
+    truck_inputs = None if trucks is None else opened.open_another(trucks, opened.settings)
+    if delay.speed_limits:
+        opened.paths.append(existing_path(delay.speed_limits))
     attachments = {HPMS: output_path(hpms, [".txt", ".csv"], opened.paths)} if hpms else {}
-    return partial(pm3_measures, heavy, round_percentiles, delay, bool(hpms)), attachments
+    return partial(pm3_measures, truck_inputs, round_percentiles, delay, bool(hpms)), attachments
 
 
 @with_keyword_signature(MatchKeywords)
@@ -215,7 +215,7 @@ def match(
 ) -> pd.DataFrame:
     """Return a row for each passage: ``trip``, ``link_id``, ``timestamp`` and ``travel_time``.
 
-    With ``all_passages``, those that are left out stay in, with the reason in ``left_out``.
+    With ``all_passages``, rejected and partial passages are kept, with the reason in ``left_out``.
     Timestamps are ISO text. ``attrs["report"]`` says what was assumed and lost.
     """
     import pandas as pd

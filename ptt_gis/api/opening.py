@@ -60,15 +60,17 @@ class OpenedInputs(Inputs):
             self.paths.append(existing_path(settings.volume_profile))
         names = [str(Path(s).absolute()) for s in sources if isinstance(s, str | os.PathLike)]
         self.sources = {"OBSERVATIONS_FILE": names[0]} if len(sources) == len(names) == 1 else {}
-        is_own = any(network is source for source in sources)
+        is_same_source = any(network is source for source in sources)
         if isinstance(network, str | os.PathLike):
             path = existing_path(network)
-            is_own = any(map(path.samefile, self.paths))
+            is_same_source = any(map(path.samefile, self.paths))
             self.paths.append(path)
-            layer = f"|layername={settings.network_layer}" * bool(settings.network_layer)
+            layer = f"|layername={settings.network_layer}" if settings.network_layer else ""
             self.sources["NETWORK"] = f"{path.absolute()}{layer}"
         roads = (
-            included_network(opened, settings, self.report) if network is None or is_own else None
+            included_network(opened, settings, self.report)
+            if network is None or is_same_source
+            else None
         )
         self.network: NetworkSource | None = None
         if (source := network if roads is None else roads) is not None:
@@ -77,7 +79,7 @@ class OpenedInputs(Inputs):
             self.network = network_frame.NetworkSource(source, self.tables, settings, self.report)
         self.features = self.network.features if self.network else None
 
-    def beside(self, sources: Sources, settings: Settings) -> OpenedInputs:
+    def open_another(self, sources: Sources, settings: Settings) -> OpenedInputs:
         """Open a further input of the same run."""
         more = OpenedInputs(sources, None, settings)
         self.paths += more.paths

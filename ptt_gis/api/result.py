@@ -33,7 +33,7 @@ RESULT_SUFFIXES = (".gpkg", *FLAT_SUFFIXES, *MAP_SUFFIXES)
 
 
 def result_path(path: PathName, inputs: Iterable[Path]) -> Path:
-    """Check where a result is to go. A GeoPackage may be an input too, as its layers are kept."""
+    """Check a result's path. Only a GeoPackage may also be an input, as its layers are kept."""
     protected = (source for source in inputs if source.suffix.lower() != ".gpkg")
     return output_path(path, RESULT_SUFFIXES, protected)
 
@@ -47,7 +47,7 @@ class Result:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """One row a link and period: the indicators, then the network's attributes."""
+        """One row for each link and period: the indicators, then the network's attributes."""
         from ..geo.frames import to_frame
 
         return to_frame(result_layer(self._data, self._roads).table)
@@ -89,7 +89,7 @@ class Result:
     def profile(self, link_id: object) -> pd.DataFrame:
         """Return a link's P50 and P95 in seconds through weekdays and weekends.
 
-        A row is a slot of ``minutes`` from ``start``: half an hour, or more where data is thin.
+        A row is a slot of ``minutes`` from ``start``: half an hour, or more where data is sparse.
         """
         import pandas as pd
 
@@ -161,11 +161,8 @@ class Result:
         from ..display.still.sheet import still_map
         from ..geo import charts
 
-        data, names = (
-            self._data,
-            [periods] if isinstance(periods, str) else [*(periods or ())],
-        )
-        data = data.with_settings(units=units)
+        names = [periods] if isinstance(periods, str) else [*(periods or ())]
+        data = self._data.with_settings(units=units)
         if kind == "map":
             options = MapOptions(period=names[0] if names else None)
             return charts.map_figure(still_map(data, options, Thresholds()))
@@ -188,11 +185,7 @@ class Result:
         else:
             style = result_style(data, [], all_periods=True, short_names=True)
             write_flat(
-                result_layer(data, self._roads),
-                target,
-                data.shown_fields,
-                style,
-                data.captions,
+                result_layer(data, self._roads), target, data.shown_fields, style, data.captions
             )
         return target
 
@@ -235,7 +228,7 @@ class Findings(Result):
 
 
 def result_of(data: ResultData, roads: Roads, inputs: Iterable[Path] = ()) -> Result:
-    """Wrap an data in the class that suits its analysis."""
+    """Return ``Findings`` for an analysis with its own columns, and otherwise a ``Result``."""
     return (Findings if data.own_columns else Result)(data, roads, inputs)
 
 

@@ -1,4 +1,4 @@
-"""The account of a run: what was read, assumed and dropped."""
+"""The report of a run: what was read, assumed and dropped."""
 
 from __future__ import annotations
 
@@ -61,7 +61,7 @@ class Report:
             self.warnings.append(text)
 
     def filled_in(self, write: Callable[[str], str]) -> Report:
-        """Return a copy whose messages name options as one door does."""
+        """Return a copy in which ``write`` has replaced the option placeholders in each message."""
         assumptions, warnings = ([*map(write, each)] for each in (self.assumptions, self.warnings))
         return replace(self, assumptions=assumptions, warnings=warnings)
 

@@ -17,14 +17,13 @@ import typer
 from .. import __version__
 from ..errors import DataWarning, PttError
 from ..placeholders import with_flags
-from .evaluate import evaluate
-from .observation_commands import analyze, compare, demo, inspect, match, pm3, routes
+from .observation_commands import analyze, compare, demo, evaluate, inspect, match, pm3, routes
 from .options import Command
 from .result_commands import bottlenecks, plot, report, web_map
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 _INPUTS = "readings.csv --network roads.shp"
-_HALVES = "--before 2026-03-01/2026-03-31 --after 2026-05-01/2026-05-31"
+_DATE_RANGES = "--before 2026-03-01/2026-03-31 --after 2026-05-01/2026-05-31"
 #: By their group in the help: each command's name, its function, and an example's arguments.
 COMMANDS: dict[str, list[tuple[str, Command, str]]] = {
     "Start here": [
@@ -40,7 +39,7 @@ COMMANDS: dict[str, list[tuple[str, Command, str]]] = {
     ],
     "Other questions": [
         ("routes", routes, f"{_INPUTS} --routes routes.csv -o routes.gpkg"),
-        ("compare", compare, f"{_INPUTS} {_HALVES} -o change.gpkg"),
+        ("compare", compare, f"{_INPUTS} {_DATE_RANGES} -o change.gpkg"),
         ("pm3", pm3, "all-vehicles.zip --trucks trucks.zip -o pm3.xlsx"),
         ("match", match, "fixes.csv --network roads.shp -o passages.csv"),
         ("evaluate", evaluate, "readings.csv"),
@@ -86,11 +85,12 @@ def main() -> None:
     """Set up the process, and run the command. The library itself changes nothing global."""
     # We run our own threads, and OpenBLAS's idle ones would spin on the same cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # The default looks for cycles after every 700 objects, and a run makes millions and few cycles.
+    # By default Python looks for reference cycles after every 700 new objects. A run creates
+    # millions of objects and few cycles.
     gc.set_threshold(100_000)
     if sys.platform == "linux":
         threading.Thread(target=_return_freed_memory, daemon=True).start()
-    # A polite kill unwinds like Ctrl-C, so that drafts are removed.
+    # Treat SIGTERM like Ctrl-C, so that unfinished output files are removed.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):

@@ -47,7 +47,7 @@ def _progress_lines() -> Progress:
 
 
 def print_lines(lines: Iterable[tuple[str, str]]) -> None:
-    """Print sentences, with each run of one heading shown once."""
+    """Print (heading, sentence) pairs. A repeated heading is shown once, except for warnings."""
     console, previous = Console(soft_wrap=True), ""
     for heading, text in lines:
         style = "bold yellow" if heading == "Warning" else "bold"

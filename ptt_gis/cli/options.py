@@ -80,8 +80,8 @@ def with_options(keywords: type = AllKeywords) -> Callable[[Command], Command]:
         own = [p.replace(kind=p.KEYWORD_ONLY) for p in parameters if p.name not in kinds]
         declared = (each for group in options.values() for each in group)
         flags = [_parameter(each) for each in sorted(declared, key=_place_in_help)]
-        own, last = ([p for p in own if (p.name == "scheduler") == late] for late in (False, True))
-        flags += last
+        flags += [p for p in own if p.name == "scheduler"]
+        own = [p for p in own if p.name != "scheduler"]
         run.__signature__ = inspect.Signature(own + flags)  # type: ignore[attr-defined]
         run.__annotations__ = {p.name: p.annotation for p in own + flags}
         return run
@@ -95,19 +95,20 @@ def _place_in_help(option: Field[Any]) -> int:
 
 
 def _parameter(option: Field[Any]) -> inspect.Parameter:
-    default, words = option.default, option.metadata
+    default, metadata = option.default, option.metadata
     kind: Any = str | None if default is None else type(default)
-    if words["kind"] == "number":
+    if metadata["kind"] == "number":
         kind = float | None
     if default == ():
         kind, default = list[str] | None, None
-    choices = f" One of: {', '.join(words['choices'])}." if words["choices"] else ""
+    choices = f" One of: {', '.join(metadata['choices'])}." if metadata["choices"] else ""
+    repeatable = " Repeatable." if option.default == () else ""
     declared = typer.Option(
         flag(option.name),
-        help=with_flags(words["help"]) + choices + " Repeatable." * (option.default == ()),
-        rich_help_panel=words["group"],
+        help=with_flags(metadata["help"]) + choices + repeatable,
+        rich_help_panel=metadata["group"],
         show_default=default not in (None, False),
-        metavar="FILE" if words["kind"] == "file" else None,
+        metavar="FILE" if metadata["kind"] == "file" else None,
     )
     return inspect.Parameter(
         option.name,

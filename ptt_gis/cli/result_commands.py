@@ -39,7 +39,7 @@ def web_map(
     options: MapOptions,
     thresholds: Thresholds,
 ) -> None:
-    """Write the web map, which opens with no network, or a still map for a page or slide."""
+    """Write the web map, which also opens offline, or a still map for a page or slide."""
     from ..api.result import load
     from ..geo.maps import MAP_SUFFIXES, save_map
     from .console import print_written
@@ -90,10 +90,8 @@ def bottlenecks(
         print("No stretch passes the thresholds; try a lower --threshold, --min-length or --min-n.")
     print_table(*sensors_to_check(loaded._data))
     if target:
-        layer, is_package = (
-            bottleneck_layer(stretches, loaded._roads),
-            target.suffix.lower() == ".gpkg",
-        )
+        layer = bottleneck_layer(stretches, loaded._roads)
+        is_package = target.suffix.lower() == ".gpkg"
         style = bottleneck_style(loaded.settings.left_hand_traffic, short_names=not is_package)
         if is_package:
             save_layers({"bottlenecks": layer}, FIELDS, style, target)

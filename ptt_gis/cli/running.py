@@ -28,7 +28,7 @@ def run_and_save(
     scheduler: str | None = None,
     attachments: Mapping[str, Path] | None = None,
 ) -> None:
-    """Check the outputs before the long work, and write them after it."""
+    """Check the output paths, run the analysis, write the outputs and print a summary."""
     targets = [result_path(output, opened.paths)]
     if map_file:
         targets.append(output_path(map_file, MAP_SUFFIXES, opened.paths))
@@ -43,8 +43,10 @@ def run_and_save(
         t.suffix.lower() not in FLAT_SUFFIXES for t in targets
     )
     drawn = opened.features is not None and opened.features.lines.drawn.any()
-    if not drawn and (needy := [t for t in targets if t.suffix.lower() in (".shp", *MAP_SUFFIXES)]):
-        raise OutputError(f"{needy[0].name} needs the roads' lines; give a --network with them.")
+    if not drawn and (
+        spatial := [t for t in targets if t.suffix.lower() in (".shp", *MAP_SUFFIXES)]
+    ):
+        raise OutputError(f"{spatial[0].name} needs the roads' lines; give a --network with them.")
     locked: list[str] = []
     with shown_progress() as progress:
         result = run(step, opened, progress, scheduler)

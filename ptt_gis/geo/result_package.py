@@ -42,10 +42,8 @@ def save_result(result: ResultData, roads: Roads, path: Path) -> None:
     They replace the file's earlier result. Other layers stay.
     """
     attributes = roads.attributes.column_names
-    style, order = (
-        result_style(result, attributes, all_periods=False),
-        reading_order(result, attributes),
-    )
+    style = result_style(result, attributes, all_periods=False)
+    order = reading_order(result, attributes)
     result = replace(result, attribute_order=attributes)
     layers = {
         name: (_in_order(result_layer(result, roads, period), order), style)
@@ -73,13 +71,13 @@ def _in_order(layer: Layer, names: Sequence[str]) -> Layer:
 def _write_package(
     path: Path, layers: Mapping[str, tuple[Layer, str]], replaced: list[str], result: ResultData
 ) -> None:
-    words = " ".join(filter(None, (result.settings.title, result.settings.credit)))
+    description = " ".join(filter(None, (result.settings.title, result.settings.credit)))
     with geopackage.edited_copy(path) as draft:
         if replaced and draft.exists():
             with geopackage.connect(draft) as database:
                 geopackage.drop_layers(database, replaced)
         for name, (layer, _) in layers.items():
-            options = {"dataset_options": _VERSION, "layer_options": {"DESCRIPTION": words}}
+            options = {"dataset_options": _VERSION, "layer_options": {"DESCRIPTION": description}}
             write_layer(layer, draft, "GPKG", name, **options)
         with geopackage.connect(draft) as database:
             # A draft is thrown away if anything fails, so it needs no journal.
@@ -87,7 +85,7 @@ def _write_package(
             others = [name for name in layers if name not in result.period_names]
             saved_as_tables.write_tables(database, result, others)
             for name, (_, style) in layers.items():
-                store_style(database, name, style, words)
+                store_style(database, name, style, description)
 
 
 def save_layers(
@@ -127,7 +125,7 @@ def load_result(path: Path) -> tuple[ResultData, Roads]:
     frame, shapes = found
     saved = [name for name in result.attribute_order if name in frame]
     frame = frame[list(dict.fromkeys([*saved, *frame.columns]))]
-    # An attribute may have a name that only later became a result's.
+    # An attribute in an old file may have the name of a result column that was added since.
     names = attribute_names(frame.columns, [], result.shown_fields)
     attributes = pa.table({new: arrow_column(frame[old]) for old, new in names.items()})
     if shapes is None:

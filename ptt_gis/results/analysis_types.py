@@ -38,14 +38,14 @@ _COMPARE_FIELDS = (
                 BY_NAME[name].unit, "", words.format(name))
       for name, short in COMPARED.items()
       for part, words in (("before", "`{}` before."), ("after", "`{}` after."),
-                          ("change", "`{}` after, less before."))),
+                          ("change", "`{}` after minus before."))),
     BY_NAME["quality"], BY_NAME["suspect_share"],
 )
 
 _PM3_FIELDS = (
     BY_NAME["link_id"], BY_NAME["period"],
     Indicator("n", "n", "Intervals", "", "", "15-minute intervals with data.", kind="integer"),
-    *(replace(BY_NAME[name], meaning="That sample percentile of the 15-minute means.")
+    *(replace(BY_NAME[name], meaning="This percentile of the 15-minute means.")
       for name in ("p50", "p80", "p95")),
     Indicator("lottr", "lottr", "LOTTR", "× median", "",
               "P80 over P50 of all vehicles, to two decimals; null overnight.",
@@ -53,7 +53,7 @@ _PM3_FIELDS = (
     Indicator("tttr", "tttr", "TTTR", "× median", "", "P95 over P50 of trucks, to two decimals.",
               breaks=(1.25, 1.5, 2, 3)),
     Indicator("truck_n", "truck_n", "Truck intervals", "", "",
-              "Intervals behind TTTR, substituted ones included.", kind="integer"),
+              "Intervals used for TTTR, with those filled from all vehicles.", kind="integer"),
     Indicator("max_lottr", "max_lottr", "Largest LOTTR", "× median", "",
               "The segment's largest LOTTR; from 1.50 it is not reliable.",
               breaks=(1.1, 1.25, 1.5, 2)),

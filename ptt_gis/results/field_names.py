@@ -1,4 +1,4 @@
-"""Names for the network's own attributes where they stand beside the result's columns."""
+"""Rename network attributes whose names clash with result columns or are too long."""
 
 from __future__ import annotations
 

@@ -53,8 +53,8 @@ class Profiles:
     def grid(self, links: Sequence[int] | Ints, *, sloped: bool = False) -> Floats:
         """Return the times of some links in every cell, as (link, cell, time); NaN in a gap.
 
-        Where a queue builds or clears, a wide slot's P95 is that of its slower end. To time a
-        queue, ``sloped`` lets it fall from there towards the slot on the other side.
+        Where a queue builds or clears, a wide slot's P95 reflects its slower end. With ``sloped``,
+        P95 falls linearly from that end towards the faster neighbour, so that a queue can be timed.
         """
         own = self.take(np.asarray(links, dtype=np.int64))
         widths, nth, cells = own._spread_out()
@@ -103,7 +103,7 @@ class Scan:
     names: list[str]
     metres: Floats
     free_flow: Floats
-    #: As ``Profiles.grid`` gives them.
+    #: Travel times in seconds, laid out as ``Profiles.grid`` returns them.
     times: Floats
 
     @property
@@ -133,16 +133,16 @@ class Scan:
 
 
 def added_up(times: Floats, free_flow: Floats) -> Floats:
-    """Add times over links, the first axis. Links without one are taken at the others' pace.
+    """Sum times over links (the first axis), scaling the sum up for links without a time.
 
-    The sum is NaN where those make up more than half of the free-flow time.
+    The sum is NaN where links without a time make up more than half of the free-flow time.
     """
     sums: Floats = added_up_in_runs(times, free_flow, np.array([0]))[0]
     return sums
 
 
 def added_up_in_runs(times: Floats, free_flow: Floats, starts: Ints) -> Floats:
-    """Do that for each run of links, from one of ``starts`` to the next."""
+    """Apply ``added_up`` to each run of links, from one of ``starts`` to the next."""
     weights = np.nan_to_num(free_flow).reshape(-1, *[1] * (times.ndim - 1))
     counts = ~np.isnan(times) & (weights > 0)
     total, known, whole = (

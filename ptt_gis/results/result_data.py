@@ -34,16 +34,16 @@ def saved_with_run(
     *,
     is_long: bool = False,
 ) -> Any:
-    """Declare a part of the whole result, which both saved forms keep as JSON.
+    """Declare a field that describes the whole result and is saved as JSON.
 
-    A file without the part loads it as ``empty()``. In a QGIS layer, only the first row carries a
-    part that ``is_long``.
+    If a file lacks the field, it loads as ``empty()``. In a QGIS layer, a field that ``is_long`` is
+    stored in the first row only.
     """
     return field(default_factory=empty, metadata={"write": write, "read": read, "is_long": is_long})
 
 
 def saved_by_link(kind: type, table: str, column: str, key: str) -> dict[str, Any]:
-    """Describe a part that has some bytes for each link. A file without it loads it as ``None``.
+    """Describe a field that is saved as bytes for each link. If absent, it loads as ``None``.
 
     ``kind`` has the methods ``to_bytes``, ``from_bytes`` and ``take``. A GeoPackage keeps the bytes
     in ``column`` of ``table``, and a QGIS layer under ``key`` in the link's first row.
@@ -152,12 +152,12 @@ class ResultData(LinkEstimates):
 
     @property
     def shown_columns(self) -> dict[str, Array]:
-        """The values of those columns."""
+        """The values of the columns that tables and layers show."""
         return self.own_columns or self.columns
 
     @property
     def captions(self) -> list[str]:
-        """What to say beside the curves, and beside anything that is made from them."""
+        """The title, the data credit and a note on what the curves are made from."""
         source = self.analysis.curves_of
         texts = self.settings.title, self.settings.credit, source and f"Curves are of {source}."
         return [text for text in texts if text]
@@ -217,8 +217,9 @@ class ResultData(LinkEstimates):
         if self.curve_of_row[row] < 0:
             raise InputError(
                 f"Link {self.links.ids[link]!r} has no curve in period "
-                f"{self.periods[period].name!r}: it has {self.columns['n'][row]} observations, "
-                f"and <<min_observations>> is {self.settings.min_observations}."
+                f"{self.periods[period].name!r}: it has {self.columns['n'][row]} observations, and "
+                f"needs {self.settings.min_observations}; analyse again with a lower "
+                "<<min_observations>>."
             )
         facts = {
             each.name: self.columns[each.name][row : row + 1]

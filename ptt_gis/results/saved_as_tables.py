@@ -29,11 +29,11 @@ TABLES = (
     *(p.metadata["table"] for p in LINK_PARTS),
 )
 _CURVE_COLUMNS = ("link_id", "period", "seconds", "sample_seconds")
-_ADVICE = "give a .gpkg file from ptt-gis, as only those hold the curves"
+_ADVICE = "give a .gpkg file from ptt-gis, as other files do not hold the curves"
 
 
 def check_package(path: Path) -> bool:
-    """Refuse a file that layers cannot be added to, and tell whether there is one at all."""
+    """Return whether the file exists and has content. Raise an error if it is no GeoPackage."""
     if not path.exists() or not path.stat().st_size:
         return False
     if not geopackage.is_geopackage(path):
@@ -55,14 +55,14 @@ def replaced_by(result: ResultData, path: Path, layers: Sequence[str]) -> list[s
     except sqlite3.OperationalError as error:
         if "locked" not in str(error):
             raise
-        return []  # The result will be kept beside it.
+        return []  # The file is locked, so the result will be saved under another name.
     earlier = analysis_named(run.get("analysis", RELIABILITY.name)) if run else result.analysis
     alike = earlier.own_fields == result.analysis.own_fields
     ours = [*run.get("layers", []), *run.get("other_layers", []), *TABLES] if alike else []
     # The layers of an analysis with columns of its own may stand in a file without the tables.
-    marks = {each.name for each in result.shown_fields[:7]}
+    first_fields = {each.name for each in result.shown_fields[:7]}
     for name, columns in present.items():
-        if result.own_columns and columns >= marks:
+        if result.own_columns and columns >= first_fields:
             ours.append(name)
         elif columns and name.lower() not in map(str.lower, ours):
             raise OutputError(

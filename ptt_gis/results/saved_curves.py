@@ -1,6 +1,6 @@
-"""Curves as bytes, in forms that their lengths tell apart. docs/outputs.md gives the layouts.
+"""Encode curves as bytes. Each encoding has its own length; docs/outputs.md gives the layouts.
 
-Each keeps a curve's spread to six digits or more, however small that is beside the times.
+Every encoding keeps a curve's spread to six digits or more, even if the spread is tiny.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from .result_data import ResultData
 
 #: The usual form: the steps from knot to knot as shares of the largest, in three bytes each.
 _STEPS = np.dtype([("median", "<f8"), ("largest", "<f4"), ("steps", "u1", (len(KNOTS) - 1, 3))])
-#: For a curve whose tails dwarf its middle: each knot's distance from the median.
+#: For a curve with very long tails: each knot's distance from the median.
 _DISTANCES = np.dtype([("median", "<f8"), ("rest", "<f4", (len(KNOTS),))])
 _FORMAT_1 = np.dtype([("times", "<f8", (len(KNOTS),))])
 _SAMPLE = np.dtype([("times", "<f4", (len(CHARTED),))])
@@ -38,7 +38,7 @@ def curve_bytes(result: ResultData) -> Iterator[tuple[bytes, bytes]]:
     for start in range(0, len(result.curve_of_row), _ROWS_AT_ONCE):
         rows = result.curve_of_row[start : start + _ROWS_AT_ONCE]
         values, samples = result.curves.values[rows[rows >= 0]], result.charted[rows[rows >= 0]]
-        curves, own = _packed(values), _each(samples.astype("<f4").view(_SAMPLE)[:, 0])
+        curves, own = _packed(values), _record_bytes(samples.astype("<f4").view(_SAMPLE)[:, 0])
         apart = np.abs(values[:, _CHARTED_KNOTS] - samples) > 2e-7 * samples
         for row in np.flatnonzero(~apart.any(axis=1)).tolist():
             own[row] = b""
@@ -58,7 +58,7 @@ def _packed(values: Floats) -> list[bytes]:
     bits = ((steps.astype(np.float32).view(np.uint32) - _FLOOR_BITS + 4) >> 3).astype("<u4")
     for byte in range(3):
         packed["steps"][:, :, byte] = bits.view(np.uint8)[:, byte::4]
-    curves = _each(packed)
+    curves = _record_bytes(packed)
     for row in np.flatnonzero(~fits).tolist():
         curves[row] = np.array(
             (values[row, P50], values[row] - values[row, P50]), _DISTANCES
@@ -66,7 +66,7 @@ def _packed(values: Floats) -> list[bytes]:
     return curves
 
 
-def _each(records: Array) -> list[bytes]:
+def _record_bytes(records: Array) -> list[bytes]:
     each: list[bytes] = records.view(f"V{records.itemsize}").tolist()
     return each
 
@@ -93,13 +93,13 @@ def _unpack(curves: Sequence[bytes], values: Floats) -> None:
     values[rows] = packed["median"][:, None] + (heights - heights[:, P50, None])
     rows, packed = _in_form(curves, _DISTANCES)
     values[rows] = packed["median"][:, None] + packed["rest"].astype(float)
-    # A lowest time that is next to nothing must not round to nothing.
+    # A very small time must not be rounded to zero.
     np.maximum(values, np.finfo(float).tiny, out=values)
     rows, packed = _in_form(curves, _FORMAT_1)
     values[rows] = packed["times"]
 
 
 def _in_form(blobs: Sequence[bytes], form: np.dtype[np.void]) -> tuple[Bools, Array]:
-    """Return which blobs have a form, and what those hold."""
+    """Return which blobs are encoded as ``form``, and their decoded records."""
     chosen = [len(blob) == form.itemsize for blob in blobs]
     return np.array(chosen, dtype=bool), np.frombuffer(b"".join(compress(blobs, chosen)), form)

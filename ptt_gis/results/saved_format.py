@@ -1,4 +1,4 @@
-"""What both saved forms of a result share: its description, and its rebuilding from rows."""
+"""Describe a result for saving, and rebuild it. GeoPackage tables and QGIS layers share this."""
 
 from __future__ import annotations
 
@@ -54,13 +54,13 @@ _OLD_FLAG = re.compile(
 )
 
 Record = Sequence[Any]
-#: Gives the lines of the links with the given ids, and is told which columns are the result's.
+#: Takes link ids and the names of the result's columns, and returns the lines of those links.
 LineReader = Callable[[list[str], list[str]], Lines]
 
 
 @dataclass(frozen=True)
 class SavedRecords:
-    """What either saved form holds beside the description of the run. Rows may be in any order."""
+    """The saved rows of a result, in any order. The description of the run is kept separately."""
 
     #: Values in the order of the run's ``link_columns``, ``columns`` and ``hidden_columns``.
     links: Sequence[Record]
@@ -73,7 +73,7 @@ class SavedRecords:
 
 
 def describe_run(result: ResultData) -> dict[str, Any]:
-    """Return what is true of the whole result, ready for JSON."""
+    """Return the settings, report and other facts of the whole run, ready for JSON."""
     return {
         "format_version": FORMAT_VERSION,
         "ptt_gis_version": __version__,
@@ -139,12 +139,8 @@ def hidden_fields(analysis: AnalysisType, settings: Settings) -> list[Indicator]
 
 def hidden_records(result: ResultData) -> Iterator[Record]:
     """Yield each row's values of the hidden columns."""
-    return zip_equal(
-        *(
-            result.columns[each.name].tolist()
-            for each in hidden_fields(result.analysis, result.settings)
-        )
-    )
+    hidden = hidden_fields(result.analysis, result.settings)
+    return zip_equal(*(result.columns[each.name].tolist() for each in hidden))
 
 
 def link_records(links: Links) -> Iterator[Record]:
@@ -216,7 +212,7 @@ def _columns(
     rows: Sequence[Record],
     row_of: dict[tuple[str, str], int],
 ) -> dict[str, Array]:
-    """Put rows in order. A column that was not saved, as it came later, is missing throughout."""
+    """Put rows in order. A column that an older version did not save gets missing values."""
     ordered: list[Any] = [None] * len(row_of)
     for record in rows:
         ordered[row_of[record[0], record[1]]] = record
@@ -234,7 +230,7 @@ def _typed(values: Sequence[Any], kind: str) -> Array:
 
 @contextmanager
 def damage_explained(name: str) -> Iterator[None]:
-    """Turn whatever an edited result breaks into one clear error."""
+    """Turn any error from reading a damaged or edited result into one clear ``InputError``."""
     try:
         yield
     except PttError:

@@ -1,6 +1,6 @@
-"""A result in a single layer, as QGIS makes it: each row carries what its columns leave out.
+"""A result in a single layer, for QGIS: one text field holds the curves and the run's settings.
 
-QGIS users copy, filter and export layers, and tables beside a layer would not come along.
+QGIS users copy, filter and export layers, and separate tables would be lost when they do.
 """
 
 from __future__ import annotations

@@ -49,7 +49,9 @@ def read_by_period(
         )
     ]
     if len({period.name.casefold() for period in periods}) < len(periods):
-        raise OptionError("One of your <<periods>> has the name of a month or week; rename it.")
+        raise OptionError(
+            "One of your periods has the name of a month or week; rename it in <<periods>>."
+        )
     return observed, periods
 
 
@@ -80,7 +82,7 @@ def _choose_periods(asked: Sequence[Period], reader: Reader, report: Report) -> 
                 "give periods without days, as 'peak=07:00-09:00', or hourly."
             )
         if not asked:
-            report.assume("The one period is 'all'; for others give <<periods=peak=07:00-09:00>>.")
+            report.assume("The only period is 'all'; for others give <<periods=peak=07:00-09:00>>.")
         return list(asked or [ALL])
     if reader.tally.has_time_of_day and reader.tally.only_midnight:
         report.warn("Every timestamp is at midnight, so they may be dates without a time of day.")
@@ -94,7 +96,7 @@ def _choose_periods(asked: Sequence[Period], reader: Reader, report: Report) -> 
         )
     if not asked:
         lack = "The timestamps are only dates" if reader.has_timestamps else "No timestamps found"
-        report.assume(f"{lack}, so the one period is 'all'; see <<timestamp_column>>.")
+        report.assume(f"{lack}, so the one period is 'all'; check <<timestamp_column>>.")
     return list(asked or [ALL])
 
 
@@ -111,7 +113,7 @@ class WeekSamples:
             self._days = minute // MINUTES_A_DAY if are_dated(group.clock) else None
 
     def rows_in(self, *periods: Period) -> Ints | slice:
-        """Return the observations that fall in any of some periods."""
+        """Return the positions of the observations that fall in any of the periods."""
         if self.minutes is None or any(period.is_everything for period in periods):
             return slice(None)
         weekly = [period.minutes for period in periods if not period.dates]

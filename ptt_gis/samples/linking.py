@@ -1,4 +1,4 @@
-"""Attach observations to links, and hand them on a few links at a time."""
+"""Attach observations to links, and process them one group of links at a time."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ _MOST_ROWS_TO_REREAD = 10_000_000
 
 
 class ObservationSource:
-    """The observations of a run before they are read. Making one checks the options."""
+    """The observations of a run before they are read. Creating it checks the options."""
 
     def __init__(
         self, inputs: Inputs, store: ObservationStore, progress: Progress = silent
@@ -114,7 +114,7 @@ class ObservationSource:
             if rows > 0.1 * counts.sum():
                 report.warn(
                     f"{counted(rows, 'observation')} ({rows / counts.sum():.0%}) are on links that "
-                    "the network lacks; unless you chose only some, check its area and version."
+                    "the network lacks; check that the network has the right area and version."
                 )
         pairs = ((ids[code], links.ids[link]) for code, link in enumerate(link_of) if link >= 0)
         if padded := [pair for pair in pairs if pair[0] != pair[1]]:
@@ -166,7 +166,7 @@ class LinkedObservations:
         link_of = np.where(self.usable, self.link_of, -1).astype(np.int32)
         mode = self.settings.screen if self.has_clock_times else "off"
         work = partial(
-            _on_sorted, function, self.links.metres, self.reader.gives_speeds, mode, days
+            _screen_and_apply, function, self.links.metres, self.reader.gives_speeds, mode, days
         )
         groups = list(filter(None, self.store.map_groups(link_of, work, progress)))
         screening = Screening.unknown(len(self.links))
@@ -208,7 +208,7 @@ class _ScreenedGroup(Generic[Answer]):
     dropped: int
 
 
-def _on_sorted(
+def _screen_and_apply(
     function: Callable[[LinkGroup], Answer],
     metres: Floats,
     are_speeds: bool,

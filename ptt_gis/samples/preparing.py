@@ -1,4 +1,4 @@
-"""Understand the opened inputs before any row is read, and gather all that is unclear."""
+"""Find the layout and the column roles of the inputs, and collect what the user must clarify."""
 
 from __future__ import annotations
 
@@ -32,13 +32,13 @@ _NETWORK_ONLY = ("network_id_column", "volume_column", "free_flow_speed_column",
 
 @dataclass
 class Inputs:
-    """What a door has opened for a run, and the report on it so far."""
+    """The opened observations and network of a run, with its settings and its report so far."""
 
     tables: Sequence[Table]
     features: Features | None
     settings: Settings
     report: Report
-    #: A run that writes only a table has no use for them.
+    #: Whether to make time-of-day profiles. A run that writes only a table does not need them.
     wants_profiles: bool = True
     #: Where the inputs are, by the plugin's names for them, so that a result can be run again.
     sources: dict[str, str] = field(default_factory=dict)
@@ -53,7 +53,7 @@ class Prepared:
     network: Network | None
     #: The settings, with what layouts and values imply.
     settings: Settings
-    #: The same, less those that have done their work on traces or reads.
+    #: The settings for the reader: without those already applied while matching traces or reads.
     reading: Settings
     #: For GPS traces: the share of each link's passages that fixes support.
     supported_shares: dict[str, float] = field(default_factory=dict)
@@ -62,7 +62,7 @@ class Prepared:
 def prepare(
     inputs: Inputs, questions: Questions, progress: Progress = silent, spread: MapFunction = map
 ) -> Prepared:
-    """Work out all that can be. The answer can be used only if no question is left."""
+    """Work out the layout, roles and network. The result is usable only if no question is open."""
     features, report = inputs.features, inputs.report
     if not inputs.tables:
         raise InputError("No observations were given; name at least one file of readings.")
@@ -78,7 +78,10 @@ def prepare(
         if not settings.link_column and not candidates("link_column", tables[0].columns):
             known = _possible_ids(features, settings)
     elif given := [name for name in _NETWORK_ONLY if getattr(settings, name)]:
-        raise InputError(f"<<{given[0]}>> belongs to a network; give one with <<network>>.")
+        raise InputError(
+            "An option for the network is set, but there is no network; give <<network>>, or "
+            f"leave out <<{given[0]}>>."
+        )
     tables = with_link_columns(tables, settings, known, report)
 
     by_header: dict[tuple[str, ...], list[Table]] = {}
@@ -122,7 +125,7 @@ def _try_parsing(
     settings: Settings,
     questions: Questions,
 ) -> None:
-    """Raise now the questions of date order and decimal mark, which reading would meet later."""
+    """Parse the preview, so that an unclear date order or decimal mark is found before reading."""
     if not len(preview):
         return
     roles = replace(
@@ -139,7 +142,7 @@ def _try_parsing(
 
 
 def _with_lengths(settings: Settings, features: Features, table: Table) -> Settings:
-    """A stated length beats none, and beats lines that only illustrate the observations."""
+    """Use the only length column if the network has no lines, or is the observations' own table."""
     lengths = candidates("length_column", features.columns)
     own = features.name == table.name or not features.lines.drawn.any()
     if own and len(lengths) == 1 and not settings.length_column:

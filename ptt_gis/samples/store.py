@@ -24,7 +24,7 @@ from ..settings import Settings
 
 Answer = TypeVar("Answer")
 
-#: Links are handed on in groups of about this many observations.
+#: Links are processed in groups of about this many observations.
 GROUP_ROWS = 2**19
 _PARTITIONS = 1024
 #: The share of ``memory_limit`` that waiting observations may fill. The rest is for the work.
@@ -38,7 +38,7 @@ class ObservationStore(Protocol):
         """Read everything, and return the number of observations for each of the reader's ids."""
 
     def spread(self, function: Callable[[Any], Answer], items: Iterable[Any]) -> Iterator[Answer]:
-        """Apply a function to other work than observations, as ``map`` does."""
+        """Apply a function to each item, as ``map`` does, wherever the store does its work."""
 
     def map_groups(
         self, link_of: Ints, function: Callable[[Observations], Answer], progress: Progress
@@ -46,7 +46,7 @@ class ObservationStore(Protocol):
         """Apply a function to groups of whole links, renumbered by ``link_of``; -1 drops one."""
 
     def release(self) -> None:
-        """Let go of the observations."""
+        """Free the memory and disk space that the observations use."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class _Spilled:
 
 
 @dataclass(frozen=True)
-class _Run:
+class _SortedBatch:
     """One batch, in order of partition: links, values and, if known, seconds since ``epoch``."""
 
     columns: list[Array | _Spilled]
@@ -76,7 +76,7 @@ class LocalStore:
     """The store for one machine. Use it in a ``with`` block."""
 
     def __init__(self) -> None:
-        self._runs: list[_Run] = []
+        self._batches: list[_SortedBatch] = []
         self._file: IO[bytes] | None = None
         self._room, self._threads, self._group_rows = 0.0, 1, GROUP_ROWS
 
@@ -87,8 +87,8 @@ class LocalStore:
         self.release()
 
     def release(self) -> None:
-        """Let go of the observations."""
-        self._runs.clear()
+        """Free the memory and disk space that the observations use."""
+        self._batches.clear()
         if self._file is not None:
             self._file.close()
 
@@ -110,7 +110,7 @@ class LocalStore:
         self, link_of: Ints, function: Callable[[Observations], Answer], progress: Progress
     ) -> Iterator[Answer]:
         """Apply a function to groups of whole links, renumbered by ``link_of``; -1 drops one."""
-        offsets = np.array([run.offsets for run in self._runs])
+        offsets = np.array([batch.offsets for batch in self._batches])
         starts = offsets.sum(axis=0)
         edges = np.unique(
             [0, *(np.flatnonzero(np.diff(starts // self._group_rows)) + 1), _PARTITIONS]
@@ -125,7 +125,7 @@ class LocalStore:
             yield answer
 
     def spread(self, function: Callable[[Any], Answer], items: Iterable[Any]) -> Iterator[Answer]:
-        """Apply a function to other work than observations, as ``map`` does."""
+        """Apply a function to each item, as ``map`` does, wherever the store does its work."""
         return map(function, items)
 
     def _add(self, batch: Observations, links: int) -> None:
@@ -144,7 +144,7 @@ class LocalStore:
         held = [
             np.require(c, requirements="O") if self._room >= 0 else self._spill(c) for c in columns
         ]
-        self._runs.append(_Run(held, offsets, epoch))
+        self._batches.append(_SortedBatch(held, offsets, epoch))
 
     def _spill(self, column: Array) -> _Spilled:
         try:
@@ -161,10 +161,10 @@ class LocalStore:
 
     def _gather(self, starts: Ints, ends: Ints) -> Observations:
         chosen = np.flatnonzero(ends > starts)
-        pieces = [(self._runs[i], slice(int(starts[i]), int(ends[i]))) for i in chosen]
+        pieces = [(self._batches[i], slice(int(starts[i]), int(ends[i]))) for i in chosen]
         link, value, *since = (
-            np.concatenate([run.columns[column][rows] for run, rows in pieces])
-            for column in range(len(self._runs[0].columns))
+            np.concatenate([batch.columns[column][rows] for batch, rows in pieces])
+            for column in range(len(self._batches[0].columns))
         )
-        epochs = np.repeat([run.epoch for run, _ in pieces], (ends - starts)[chosen])
+        epochs = np.repeat([batch.epoch for batch, _ in pieces], (ends - starts)[chosen])
         return Observations(link, value, since[0] + epochs.astype(np.int64) if since else None)

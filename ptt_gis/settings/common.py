@@ -66,19 +66,19 @@ class Settings:
     date_order: str | None = option(
         OBSERVATIONS,
         "Date order",
-        "Order of day, month and year, where dates such as 01/02/2026 leave it open.",
+        "Order of day, month and year, where dates such as 01/02/2026 are ambiguous.",
         choices=("dmy", "mdy", "ymd"),
     )
     decimal: str | None = option(
         OBSERVATIONS,
         "Decimal mark",
-        "The decimal mark, where numbers such as 1,234 leave it open.",
+        "The decimal mark, where numbers such as 1,234 are ambiguous.",
         choices=("point", "comma"),
     )
     encoding: str | None = option(
         OBSERVATIONS,
         "Text encoding",
-        "Encoding of text files and shapefiles, as cp1250. Default: detected.",
+        "Encoding of text files and shapefiles, such as cp1250. Default: detected.",
     )
     sheet: str | None = option(OBSERVATIONS, "Sheet", "Sheet of a workbook; 'a,b' for several.")
     layout: str | None = option(
@@ -100,7 +100,7 @@ class Settings:
     length_unit: str | None = option(
         NETWORK,
         "Length unit",
-        "Unit of that column. Default: as the header says, else metres.",
+        "Unit of the length column. Default: as the header says, else metres.",
         choices=METRES_PER,
     )
     volume_column: str | None = option(
@@ -114,7 +114,7 @@ class Settings:
     free_flow_speed_unit: str | None = option(
         NETWORK,
         "Free-flow speed unit",
-        "Unit of that column. Default: as the header says.",
+        "Unit of the free-flow speed column. Default: as the header says.",
         choices=METRES_PER_SECOND,
     )
     name_column: str | None = option(NETWORK, "Road name field", "Column with the road's name.")
@@ -125,10 +125,12 @@ class Settings:
         NETWORK, "To-node field", "Column with the node at which a link ends."
     )
     crs: str | None = option(
-        NETWORK, "Network CRS", "Coordinate system of a network that states none, as EPSG:25832."
+        NETWORK,
+        "Network CRS",
+        "Coordinate system of a network that states none, such as EPSG:25832.",
     )
     where: tuple[str, ...] = option(
-        SELECTION, "Filters", "Keep rows that pass a comparison, as 'vehicleCount > 0'.", ()
+        SELECTION, "Filters", "Keep rows that pass a comparison, such as 'vehicleCount > 0'.", ()
     )
     drop_duplicates: bool = option(
         SELECTION,
@@ -137,19 +139,24 @@ class Settings:
         False,
     )
     dates: str | None = option(
-        SELECTION, "Dates", "First and last day to keep, as 2026-03-01/2026-03-31."
+        SELECTION, "Dates", "First and last day to keep, such as 2026-03-01/2026-03-31."
     )
     exclude_dates: tuple[str, ...] = option(
-        SELECTION, "Dates to leave out", "Days or FROM/TO ranges to leave out, as holidays.", ()
+        SELECTION,
+        "Dates to leave out",
+        "Days or FROM/TO ranges to leave out, such as holidays.",
+        (),
     )
     timezone: str | None = option(
         SELECTION,
         "Time zone of the periods",
-        "Zone in which periods and dates are meant, as Europe/Copenhagen. "
+        "Time zone of the periods and dates, such as Europe/Copenhagen. "
         "Default: the clock is read as written.",
     )
     source_timezone: str | None = option(
-        SELECTION, "Time zone of the timestamps", "Zone of timestamps that carry none, as UTC."
+        SELECTION,
+        "Time zone of the timestamps",
+        "Time zone of timestamps that state none, such as UTC.",
     )
     periods: tuple[str, ...] = option(
         SELECTION,
@@ -170,7 +177,7 @@ class Settings:
         ESTIMATION, "Method", "How the percentile function is estimated.", DEFAULT_METHOD, METHODS
     )
     percentiles: tuple[float, ...] = option(
-        ESTIMATION, "Extra percentiles", "Percentiles beside the standard ones, as 5,99.", ()
+        ESTIMATION, "Extra percentiles", "Percentiles to add, such as 5,99.", ()
     )
     min_observations: int = option(
         ESTIMATION,
@@ -188,10 +195,10 @@ class Settings:
     value_of_time: float | None = option(
         COSTS,
         "Value of time",
-        "What a person's hour is worth. Without it there are no costs.",
+        "The value of one person-hour. Without it there are no costs.",
         kind="number",
     )
-    currency: str | None = option(COSTS, "Currency", "A label for the costs, as EUR.")
+    currency: str | None = option(COSTS, "Currency", "A label for the costs, such as EUR.")
     occupancy: float | None = option(
         COSTS,
         "Occupancy (people a vehicle)",
@@ -201,13 +208,13 @@ class Settings:
     reliability_ratio: float = option(
         COSTS,
         "Reliability ratio",
-        "The worth of a minute of standard deviation, in minutes of delay.",
+        "How many minutes of delay cost as much as one minute of standard deviation.",
         0.8,
     )
     memory_limit: str = option(
         RESOURCES,
         "Memory limit",
-        "Memory to stay within; observations beyond it wait in the temporary folder.",
+        "The memory limit. Observations that do not fit are kept in the temporary folder.",
         DEFAULT_MEMORY_LIMIT,
     )
     threads: int = option(RESOURCES, "Threads", "Threads to use; 0 is one for each core.", 0)
@@ -249,8 +256,8 @@ class Settings:
         _bytes_in(self.memory_limit)
         if sum(map(bool, (self.travel_time_column, self.speed_column, self.exit_time_column))) > 1:
             raise OptionError(
-                "Give just one of <<travel_time_column>>, "
-                "<<speed_column>> and <<exit_time_column>>."
+                "Travel times can come from one column only; give just one of "
+                "<<travel_time_column>>, <<speed_column>> and <<exit_time_column>>."
             )
 
     @classmethod
@@ -280,7 +287,7 @@ def _bytes_in(text: str) -> float:
     count = float(size[1]) * (1024 if size[3] else 1000) ** power if size else 0
     if count < 1e6:
         raise OptionError(
-            f"<<memory_limit>> cannot be {text!r}; give 1MB or more, as 500MB or 4GB."
+            f"The memory limit cannot be {text!r}; give <<memory_limit>> 1MB or more, such as 4GB."
         )
     return float(count)
 
@@ -294,8 +301,8 @@ def _percentiles(value: object) -> tuple[float, ...]:
             number = math.nan
         if not 1 <= number <= 99.9 or round(number, 2) != number:
             raise OptionError(
-                f"<<percentiles>> cannot be {word!r}; give percents from 1 to 99.9, "
-                "with two decimals at most, as 5,99."
+                f"A percentile cannot be {word!r}; give <<percentiles>> numbers from 1 to 99.9, "
+                "with two decimals at most, such as 5,99."
             )
         numbers.add(number)
     return tuple(sorted(numbers))

@@ -28,16 +28,19 @@ def option(
 ) -> Any:
     """Declare an option, with the words that the command and the plugin show for it.
 
-    ``kind`` is ``number`` or ``file`` for such an option without a default.
+    ``kind`` is ``"number"`` or ``"file"`` if the option takes that and has no default.
     """
     words = {"group": group, "label": label, "help": text, "choices": tuple(choices), "kind": kind}
     return field(default=default, metadata=words)
 
 
 def check_range(name: str, value: object, least: float, most: float) -> None:
-    """Refuse an option that is no number within limits."""
+    """Raise an error unless the value is a number from ``least`` to ``most``."""
     if not (isinstance(value, Real) and least <= float(value) <= most):
-        raise OptionError(f"<<{name}>> must be a number from {least:g} to {most:g}, not {value!r}.")
+        raise OptionError(
+            f"The value must be a number from {least:g} to {most:g}, not {value!r}; "
+            f"change <<{name}>>."
+        )
 
 
 def pick(kind: type[Options], arguments: Mapping[str, Any]) -> Options:
@@ -53,7 +56,7 @@ def choose(name: str, value: object, choices: tuple[str, ...]) -> str:
         if spelling in choices:
             return str(spelling)
     raise OptionError(
-        f"<<{name}>> cannot be {value!r}; use one of {', '.join(choices)}."
+        f"The value cannot be {value!r}; for <<{name}>>, use one of {', '.join(choices)}."
         + suggestion(text, choices)
     )
 
@@ -61,7 +64,9 @@ def choose(name: str, value: object, choices: tuple[str, ...]) -> str:
 def whole_number(name: str, value: Any, least: int) -> int:
     """Return an option's value, which must be an integer no smaller than ``least``."""
     if not isinstance(value, Integral) or int(value) < least:
-        raise OptionError(f"<<{name}>> must be a whole number from {least} up, not {value!r}.")
+        raise OptionError(
+            f"The value must be a whole number from {least} up, not {value!r}; change <<{name}>>."
+        )
     return int(value)
 
 

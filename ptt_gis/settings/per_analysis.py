@@ -50,9 +50,7 @@ class Trial:
             for word in words
         }
         if max(sizes, default=0) > 100_000:
-            raise OptionError(
-                "<<sizes>> cannot exceed 100000; all methods have settled long before."
-            )
+            raise OptionError("A sample size cannot exceed 100000; lower <<sizes>>.")
         object.__setattr__(self, "sizes", tuple(sorted(sizes)) or (10, 20, 50, 100, 300, 1000))
         for name, least in ("reference_size", 20), ("draws", 1), ("seed", 0):
             whole_number(name, getattr(self, name), least)
@@ -94,7 +92,7 @@ class Thresholds:
     kind_ratio: float = option(
         THRESHOLDS,
         "Ratio that decides the kind",
-        "Median / free flow from here is 'slow every day'; P95 / median is 'unpredictable'.",
+        "The limit for median / free flow ('slow every day') and P95 / median ('unpredictable').",
         1.5,
     )
     rank_by: str = option(
@@ -163,11 +161,11 @@ class RouteOptions:
     """How routes are found and followed."""
 
     origin: str | None = option(ROUTES, "Origin", "Start of the quickest path: longitude,latitude.")
-    destination: str | None = option(ROUTES, "Destination", "Its end: longitude,latitude.")
+    destination: str | None = option(ROUTES, "Destination", "End of that path: longitude,latitude.")
     arrive_by: str = option(
         ROUTES,
         "Arrive by",
-        "The time for 'when must I leave?'; Mon-Fri, or as 'Sat 10:00'.",
+        "Arrival time for leave_by. On Mon-Fri, unless you name days as in 'Sat 10:00'.",
         "08:30",
     )
     max_gap: float = option(
@@ -230,4 +228,6 @@ class ExcessiveDelay:
         if self.population is not None:
             check_range("population", self.population, 1, 1e9)
         if not self.speed_limits and (self.population or self.urban_code):
-            raise OptionError("Excessive delay needs the segments' <<speed_limits>> too.")
+            raise OptionError(
+                "Excessive delay needs the segments' speed limits; give <<speed_limits>>."
+            )
