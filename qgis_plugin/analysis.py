@@ -22,7 +22,7 @@ class Analysis(Algorithm):
         raise NotImplementedError
 
     def attachments(self, run: Run) -> dict[str, Path]:
-        """Return where the result's attachments are to go."""
+        """Return the path of each extra output file, such as the HPMS file, by its name."""
         return {}
 
     def work(self, run: Run) -> dict[str, Any]:

@@ -77,7 +77,10 @@ class Run:
             raise CancelledError
 
     def with_labels(self, text: str) -> str:
-        """Name the options in a message as this dialog does. For a file, fields are typed."""
+        """Replace a message's placeholders by the labels of this dialog.
+
+        If the observations are a file, a column is named by the label of its text box.
+        """
         labels, typed = {}, bool(self.parameters.get("OBSERVATIONS_FILE"))
         for each in self.algorithm.parameterDefinitions():
             name = each.name().lower()
@@ -107,7 +110,7 @@ class Algorithm(QgsProcessingAlgorithm):
     """
 
     key = title = help = ""
-    #: The page of the manual, and more words to find it by.
+    #: The page of the manual, and extra search words for the toolbox.
     page, words = "qgis", ""
 
     def declare(self) -> Iterable[Any]:
@@ -171,7 +174,7 @@ class Algorithm(QgsProcessingAlgorithm):
         except PttError as error:
             message = run.with_labels(error.template)
         finally:
-            self._layers = {}  # This lets go of their files.
+            self._layers = {}  # This closes their files.
         raise QgsProcessingException(message)
 
     def _completed(self, parameters: dict[str, Any]) -> dict[str, Any]:

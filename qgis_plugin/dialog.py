@@ -1,4 +1,4 @@
-"""Processing's own dialog, in which an input that is needed does not call itself optional."""
+"""Processing's own dialog, without the mark "[optional]" on the network and the observations."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QLabel
 
-#: One of these is needed, and Processing can only say that each may be left out.
+#: One of these two inputs is required, but Processing can only mark both as optional.
 _EITHER = ("OBSERVATIONS", "OBSERVATIONS_FILE")
 
 

@@ -1,4 +1,4 @@
-"""Take from the input layers what the work will need, while on the thread that owns them."""
+"""Take snapshots of the input layers on the main thread, for use in a background task."""
 
 from __future__ import annotations
 
@@ -16,13 +16,13 @@ from qgis.core import (
 
 @dataclass(frozen=True)
 class GivenLayer:
-    """A layer's features and facts. Nothing here touches the layer, so any thread may use it."""
+    """A snapshot of a layer. It does not refer to the layer itself, so any thread may use it."""
 
     name: str
     fields: Any
     wkb_type: Any
     crs: Any
-    #: The file that it comes from, and whether it shows all of that as it is on disk.
+    #: The layer's file, and whether the layer is free of selections, filters, edits and joins.
     path: Path | None
     is_untouched: bool
     is_from_gdal: bool
@@ -61,7 +61,7 @@ class GivenLayer:
         )
 
     def features(self, request: Any = None) -> Any:
-        """Return the features to use. A broken line among them is reported later, and not here."""
+        """Return the features to use. Invalid geometries are not checked here, but later."""
         request = QgsFeatureRequest() if request is None else request
         if self.chosen is None:
             return self._source.getFeatures(request)

@@ -140,7 +140,7 @@ def _cells(values: Sequence[Any], kind: CellKind) -> Cells:
 
 
 def checked_crs(crs: Any, geometries: Sequence[Any], name: str, report: Report) -> Any:
-    """Return the system to use for geometries, by the same rules as the library."""
+    """Return the coordinate system of the geometries, checked by the library's rules."""
     stated = crs.isValid() and not crs.description().startswith("Undefined")
     drawn = [geometry for geometry in geometries if not geometry.isEmpty()]
     if drawn and (not stated or crs.isGeographic()):
@@ -179,7 +179,7 @@ def line_parts(geometry: Any) -> list[Any]:
 
 
 def collected(geometries: Sequence[Any], *, turned: bool = False) -> Any:
-    """Return all the lines of some geometries as one, if need be running the other way."""
+    """Merge the lines of the geometries into one multi-line, reversed if ``turned``."""
     parts = [part for geometry in geometries for part in line_parts(geometry)]
     lines = QgsMultiLineString()
     for part in [part.reversed() for part in parts[::-1]] if turned else parts:

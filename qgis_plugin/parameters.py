@@ -162,7 +162,8 @@ def _parameter(option: Field[Any], *, advanced: bool) -> Any:
         parameter = QgsProcessingParameterNumber(key, label, kind, default)
     else:
         several = option.name in ("where", "periods")
-        label += ", one to a line" * several
+        if several:
+            label += ", one to a line"
         parameter = QgsProcessingParameterString(
             key, label, default or None, several, optional=option.name not in _REQUIRED
         )

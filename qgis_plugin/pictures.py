@@ -21,7 +21,7 @@ def save_svg(svg: str, path: Path) -> None:
     """Write one of ``SUFFIXES``."""
     suffix = path.suffix.lower()
     if suffix in (".svg", ".html"):
-        write_text(path, _PAGE * (suffix == ".html") + svg)
+        write_text(path, _PAGE + svg if suffix == ".html" else svg)
         return
     with staged(path) as draft:
         if not (image_of(svg, 2).save(str(draft)) if suffix == ".png" else _save_pdf(svg, draft)):
@@ -29,7 +29,7 @@ def save_svg(svg: str, path: Path) -> None:
 
 
 def image_of(svg: str, scale: float) -> Any:
-    """Return a picture with so many pixels for each of the SVG's."""
+    """Render the SVG as an image, ``scale`` times its own size."""
     renderer = QSvgRenderer(svg.encode())
     image = QImage(renderer.defaultSize() * scale, QImage.Format.Format_RGB32)
     _paint(renderer, image)

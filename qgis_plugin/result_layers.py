@@ -24,8 +24,7 @@ from ptt_gis.samples.preparing import Inputs
 
 from .base import Run
 from .layer_adapter import collected
-from .loading import LoadedResult
-from .opening import NetworkLayer
+from .opening import LoadedResult, NetworkLayer
 from .sinks import Content, Output
 
 #: Formats with no room for the curves, or whose readers would not want them.
@@ -36,7 +35,7 @@ _CONVERTERS = {"real": float, "integer": int, "flag": bool, "text": str}
 def run_and_write(
     run: Run, step: Step, inputs: Inputs, roads: NetworkLayer | None, output: Output
 ) -> tuple[ResultData, str]:
-    """Run any analysis, put its summary in the log, and write its result. Say where that is."""
+    """Run an analysis, log its summary and write it. Return the result and the layer's address."""
     inputs.wants_profiles = output.suffix not in _WITHOUT_CURVES
     result = run_step(step, inputs, run.progress)
     run.log([*result.report.lines(), *result.lines])
@@ -46,7 +45,7 @@ def run_and_write(
         places = _links_of(roads, result.network, result.shown_fields)
     else:
         count, nowhere = len(result.links), QgsCoordinateReferenceSystem()
-        places = _Places(
+        places = _LinkFeatures(
             [QgsGeometry()] * count, QgsWkbTypes.Type.NoGeometry, nowhere, [], [[]] * count
         )
     if result.route_links:
@@ -55,7 +54,7 @@ def run_and_write(
 
 
 @dataclass(frozen=True)
-class _Places:
+class _LinkFeatures:
     """The geometry and the attributes that each link or route adds to its rows."""
 
     geometries: list[Any]
@@ -65,7 +64,7 @@ class _Places:
     attributes: list[list[Any]]
 
 
-def _links_of(roads: NetworkLayer, network: Network, ours: Sequence[Indicator]) -> _Places:
+def _links_of(roads: NetworkLayer, network: Network, ours: Sequence[Indicator]) -> _LinkFeatures:
     columns = roads.features.columns
     kept = attribute_names(roads.features.attributes, network.id_columns, ours)
     positions = [columns.index(name) for name in kept]
@@ -76,12 +75,12 @@ def _links_of(roads: NetworkLayer, network: Network, ours: Sequence[Indicator]) 
     multiple = any(geometry.isMultipart() for geometry in geometries)
     wkb_type = QgsWkbTypes.multiType(roads.wkb_type) if multiple else roads.wkb_type
     rows = [[roads.attributes[f][i] for i in positions] for f in network.first_features.tolist()]
-    return _Places(geometries, wkb_type, roads.crs, fields, rows)
+    return _LinkFeatures(geometries, wkb_type, roads.crs, fields, rows)
 
 
-def _route_places(links: _Places, routes: RouteLinks, output: Output) -> _Places:
+def _route_places(links: _LinkFeatures, routes: RouteLinks, output: Output) -> _LinkFeatures:
     records = zip_equal(*(routes.columns[each.name].tolist() for each in routes.fields))
-    return _Places(
+    return _LinkFeatures(
         [
             collected([links.geometries[link] for link in members if links.crs.isValid()])
             for members in routes.members
@@ -93,12 +92,10 @@ def _route_places(links: _Places, routes: RouteLinks, output: Output) -> _Places
     )
 
 
-def _write_result(output: Output, result: ResultData, places: _Places) -> str:
+def _write_result(output: Output, result: ResultData, places: _LinkFeatures) -> str:
     ours, columns = result.shown_fields, result.shown_columns
-    attributes, is_flat = (
-        [field.name() for field in places.fields],
-        output.suffix in _WITHOUT_CURVES,
-    )
+    attributes = [field.name() for field in places.fields]
+    is_flat = output.suffix in _WITHOUT_CURVES
     is_shapefile = output.suffix == ".shp"
     style = result_style(
         result, [] if is_shapefile else attributes, all_periods=True, short_names=is_shapefile
@@ -111,8 +108,10 @@ def _write_result(output: Output, result: ResultData, places: _Places) -> str:
     order = [
         names.index(name) for name in (names if is_flat else reading_order(result, attributes))
     ]
-    fields = [fields[place] for place in order] + [output.field(CARRIER, "text")] * (not is_flat)
-    _shorten(fields, ours, output)
+    fields = [fields[place] for place in order]
+    if not is_flat:
+        fields.append(output.field(CARRIER, "text"))
+    _shorten_names(fields, ours, output)
     count = len(columns["link_id"])
 
     def features() -> Iterator[tuple[Any, list[Any]]]:
@@ -140,7 +139,7 @@ def write_bottlenecks(
     else:
         run.log([("Bottlenecks", "No stretch passes the thresholds; try lower ones.")])
     fields = [output.field(each.name, each.kind) for each in FIELDS]
-    _shorten(fields, FIELDS, output)
+    _shorten_names(fields, FIELDS, output)
     features = (
         (
             collected([loaded.geometries[link] for link in stretch.members]),
@@ -167,7 +166,7 @@ def _attributes(record: Sequence[Any], columns: Sequence[Indicator]) -> list[Any
     ]
 
 
-def _shorten(fields: Sequence[Any], columns: Sequence[Indicator], output: Output) -> None:
+def _shorten_names(fields: Sequence[Any], columns: Sequence[Indicator], output: Output) -> None:
     if output.suffix == ".shp":
         names = shapefile_names([field.name() for field in fields], columns)
         for field, name in zip_equal(fields, names):

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import re
 import sqlite3
-from collections.abc import Iterable, Iterator, Sequence
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from osgeo import ogr
 from qgis.core import (
     QgsFeature,
     QgsFeatureSink,
@@ -24,14 +27,13 @@ from ptt_gis.base import geopackage
 from ptt_gis.base.staging import KeptBesideError, output_path, staged
 from ptt_gis.core.indicators import Indicator
 from ptt_gis.display.qml import store_style, users_sidecar
-from ptt_gis.display.workbook import as_plain_text
+from ptt_gis.display.workbook import Column, as_plain_text, workbook_sheets
 from ptt_gis.errors import OutputError
 from ptt_gis.results import saved_as_tables
 
 from .base import Run
 from .layer_adapter import FIELD_TYPES, plain
 from .styling import apply_style, load_on_completion, style_on_loading
-from .workbooks import write_workbook
 
 _FILE_SUFFIXES = (".gpkg", ".shp", ".geojson", ".csv", ".xlsx", ".ods", ".fgb")
 
@@ -52,7 +54,7 @@ class Content:
 
 
 class Output:
-    """A feature sink parameter. Making one checks the destination, before any long work."""
+    """A feature sink parameter. Creating it checks the destination, before the slow work."""
 
     def __init__(self, run: Run, name: str) -> None:
         self._run, self._name = run, name
@@ -93,9 +95,9 @@ class Output:
                 address = self._address(self._path)
             except KeptBesideError as error:
                 run.log([("Warning", str(error))])
-                address = str(error.kept) + f"|layername={self._path.stem}" * (
-                    self.suffix == ".gpkg"
-                )
+                address = str(error.kept)
+                if self.suffix == ".gpkg":
+                    address += f"|layername={self._path.stem}"
             if project := getattr(self._definition, "destinationProject", None):
                 title = self._definition.destinationName or self._path.stem
                 load_on_completion(run, project, address, self._name, title)
@@ -117,7 +119,7 @@ class Output:
         with geopackage.edited_copy(path) as draft:
             if draft.exists():
                 with geopackage.connect(draft) as database:
-                    _make_room(database, path, content)
+                    _drop_earlier_output(database, path, content)
             escaped = draft.as_posix().replace("'", "\\'")
             yield f"ogr:dbname='{escaped}' table=\"{path.stem}\" (geom)"
             if content.wkb_type != QgsWkbTypes.Type.NoGeometry:
@@ -172,7 +174,7 @@ def _fill_workbook(path: Path, content: Content) -> None:
     write_workbook(path, table, content.described)
 
 
-def _make_room(database: sqlite3.Connection, path: Path, content: Content) -> None:
+def _drop_earlier_output(database: sqlite3.Connection, path: Path, content: Content) -> None:
     """Drop an earlier output of the same kind. Anything else in the file stays."""
     present = geopackage.column_names(database, path.stem)
     ours = {each.name for each in content.described[:3]} & {f.name() for f in content.fields}
@@ -184,3 +186,53 @@ def _make_room(database: sqlite3.Connection, path: Path, content: Content) -> No
             "command line; choose another file."
         )
     geopackage.drop_layers(database, [path.stem])
+
+
+_SECOND_FIRST = b'<bookViews><workbookView activeTab="1"/></bookViews>'
+_FROZEN = (
+    b'<sheetViews><sheetView workbookViewId="0">'
+    b'<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/>'
+    b"</sheetView></sheetViews>"
+)
+
+
+def write_workbook(
+    path: Path, table: Mapping[str, Sequence[Any]], fields: Iterable[Indicator]
+) -> None:
+    """Write a plain sheet for Processing models, then the readable sheets, which open first."""
+    raw = [Column(name, cells) for name, cells in table.items()]
+    sheets = workbook_sheets(table, fields)
+    name = path.stem if path.stem.capitalize() not in sheets else "Data"
+    book = ogr.GetDriverByName("XLSX").CreateDataSource(str(path))
+    if book is None:
+        raise OutputError(f"Cannot create {path.name}; choose another destination.")
+    for title, columns in {name: raw, **sheets}.items():
+        _add_sheet(book.CreateLayer(title, geom_type=ogr.wkbNone), columns)
+    del book  # This writes the file.
+    _freeze_headers(path)
+
+
+def _add_sheet(sheet: Any, columns: Sequence[Column]) -> None:
+    for column in columns:
+        kinds = set(map(type, column.cells)) - {type(None)}
+        kind = (
+            ogr.OFTString if str in kinds else ogr.OFTReal if float in kinds else ogr.OFTInteger64
+        )
+        sheet.CreateField(ogr.FieldDefn(column.header, kind))
+    for cells in zip(*(column.cells for column in columns)):
+        row = ogr.Feature(sheet.GetLayerDefn())
+        for place, cell in enumerate(cells):
+            if cell is not None:
+                row.SetField(place, int(cell) if isinstance(cell, bool) else cell)
+        sheet.CreateFeature(row)
+
+
+def _freeze_headers(path: Path) -> None:
+    """Freeze the header rows and make the second sheet open first. GDAL has no such options."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            bare = re.sub(rb"(?s)<(sheet|book)Views>.*?</\1Views>", b"", content)
+            frozen = re.sub(rb"(?=<cols>|<sheetData)", _FROZEN, bare, count=1)
+            archive.writestr(name, frozen.replace(b"<sheets>", _SECOND_FIRST + b"<sheets>"))

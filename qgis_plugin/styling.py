@@ -14,7 +14,7 @@ from ptt_gis.display.qml import FIRST_GROUP
 from .base import Run
 
 #: Properties of a layer: the symbology that we last gave it, and the run that last wrote it.
-_OUR_LOOK, RUN = "ptt/look", "ptt/run"
+_OUR_STYLE_HASH, RUN = "ptt/look", "ptt/run"
 
 
 def apply_style(layer: Any, style: str) -> None:
@@ -22,17 +22,17 @@ def apply_style(layer: Any, style: str) -> None:
     document = QDomDocument()
     document.setContent(style)
     layer.importNamedStyle(document)
-    layer.setCustomProperty(_OUR_LOOK, _look(layer))
+    layer.setCustomProperty(_OUR_STYLE_HASH, _style_hash(layer))
     layer.emitStyleChanged()
     layer.triggerRepaint()
 
 
 def has_our_style(layer: Any) -> bool:
     """Tell whether a layer's symbology is still as we left it."""
-    return bool(layer.customProperty(_OUR_LOOK) == _look(layer))
+    return bool(layer.customProperty(_OUR_STYLE_HASH) == _style_hash(layer))
 
 
-def _look(layer: Any) -> str:
+def _style_hash(layer: Any) -> str:
     renderer = layer.renderer()
     rules = renderer.rootRule().descendants() if hasattr(renderer, "rootRule") else []
     looks = [

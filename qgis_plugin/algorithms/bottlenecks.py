@@ -22,7 +22,7 @@ class Bottlenecks(Algorithm):
 
     The <b>score</b> is a cautious figure for the delay on the worst trip in 20, in minutes,
     added up over the stretch. If the result has traffic volumes it is in vehicle-hours. Very short
-    links and thin samples cannot lead the list.
+    links and small samples cannot rank first.
 
     The <b>kind</b> tells a stretch that is slow every day, which points to capacity, from one that
     is unpredictable, which points to incidents.
@@ -40,7 +40,7 @@ class Bottlenecks(Algorithm):
     def work(self, run: Run) -> dict[str, Any]:
         from ptt_gis.analyses.bottlenecks import find_bottlenecks
 
-        from ..loading import open_result
+        from ..opening import open_result
         from ..result_layers import write_bottlenecks
         from ..sinks import Output
 

@@ -26,7 +26,7 @@ class Compare(Analysis):
     2026-03-01/2026-03-31, and every link and period gets a <b>verdict</b>: better, worse, no clear
     change, or too little data.
 
-    Days are the evidence, so each side needs at least five, and four weeks is much better. Among
+    The test compares days. Each side needs at least five, and four weeks is much better. Among
     thousands of links some always seem to change by chance; the verdicts allow for that.
 
     A verdict says that travel times changed, and not why: weather and holidays count too.

@@ -58,7 +58,7 @@ class PercentileChart(Algorithm):
         from ptt_gis.display.charts.layout import chart_drawing
         from ptt_gis.display.drawing import svg_of
 
-        from ..loading import open_result
+        from ..opening import open_result
 
         target = output_path(run.get("FileOutput", "OUTPUT"), SUFFIXES)
         result = open_result(run).result

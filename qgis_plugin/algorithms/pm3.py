@@ -65,7 +65,8 @@ class Pm3(Analysis):
         if file := run.get("File", "TRUCKS_FILE"):
             trucks = Inputs(open_files(run, file, settings, report).tables, None, settings, report)
         delay, rounds = read_options(run, ExcessiveDelay), run.get("Boolean", "ROUND_PERCENTILES")
-        run.inputs += [Path(delay.speed_limits)] if delay.speed_limits else []
+        if delay.speed_limits:
+            run.inputs.append(Path(delay.speed_limits))
         return partial(pm3_measures, trucks, rounds, delay, bool(self.attachments(run)))
 
     def attachments(self, run: Run) -> dict[str, Path]:

@@ -19,10 +19,8 @@ if TYPE_CHECKING:
 
 class LinkReliability(Analysis):
     key, title = "link_reliability", "Link reliability"
-    page, words = (
-        "indicators",
-        "percentile, planning time index, buffer time, lottr, p95, delay, cost",
-    )
+    page = "indicators"
+    words = "percentile, planning time index, buffer time, lottr, p95, delay, cost"
     help = """
     Works out how reliable the travel time is on every road link: the usual time, the time to allow
     to be on time 19 days in 20 (P95), the buffer time, the planning time index and more.

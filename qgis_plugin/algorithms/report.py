@@ -36,7 +36,7 @@ class Report(Algorithm):
         from ptt_gis.base.staging import output_path, write_text
         from ptt_gis.display.report.document import report_html
 
-        from ..loading import open_result
+        from ..opening import open_result
 
         options, thresholds = read_options(run, ReportOptions), read_options(run, Thresholds)
         target = output_path(run.get("FileOutput", "OUTPUT"), [".html"])

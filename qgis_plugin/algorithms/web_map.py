@@ -23,7 +23,7 @@ class WebMap(Algorithm):
     page, words = "map", "html, leaflet, png, pdf, share"
     help = """
     Makes an interactive map as <b>one HTML file that you can email</b>. It opens in any browser,
-    with no network and no QGIS.
+    without the internet and without QGIS.
 
     Readers can switch the indicator and the period, search for a road, zoom to the worst
     bottlenecks, and click a link for its curve and advice in words. It works on a phone and prints
@@ -48,7 +48,7 @@ class WebMap(Algorithm):
         from ptt_gis.display.map_page import page_html
         from ptt_gis.display.still.sheet import still_map
 
-        from ..loading import open_result
+        from ..opening import open_result
 
         options, thresholds = read_options(run, MapOptions), read_options(run, Thresholds)
         target = output_path(run.get("FileOutput", "OUTPUT"), SUFFIXES)

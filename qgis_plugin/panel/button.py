@@ -15,7 +15,7 @@ TITLE = "Travel-time reliability"
 
 
 class PanelButton:
-    """Owns all that the plugin adds to the window."""
+    """Adds the plugin's menu, toolbar button and panel to the QGIS window, and removes them."""
 
     def __init__(self, iface: Any) -> None:
         self._iface, self._menu = iface, QMenu(TITLE, iface.mainWindow())

@@ -1,4 +1,4 @@
-"""The dock: two tabs, and the following of the active layer."""
+"""The dock, with its Explore and New analysis tabs."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QScrollArea, QTabWidget
 from ptt_gis.errors import PttError
 
 from ..given_layers import GivenLayer
-from ..loading import holds_result
+from ..opening import holds_result
 from ..styling import RUN
 from .explore import Explore
 from .explored_result import ExploredResult
@@ -26,17 +26,19 @@ _NO_RESULT = "Choose a result in the Layers panel, or make one under New analysi
 
 
 class Dock(QgsDockWidget):
-    """A layer that is no result leaves the last result in place."""
+    """Shows the active layer's result. If that layer holds no result, the last result stays."""
 
     def __init__(self, iface: Any, title: str) -> None:
         super().__init__(title, iface.mainWindow())
         self.setObjectName("pttPanel")
         self._iface, self.jobs = iface, Jobs()
-        #: The followed layer's id, and what must stay the same for its session to hold.
+        #: The shown layer's id, run and filter. If any of them changes, the result is read again.
         self._followed: tuple[str, ...] = ()
         self._exports = ExportButtons(iface, self.jobs)
         self.explore, self.tabs = Explore(iface, self._exports), QTabWidget()
-        self.new = NewAnalysis(self.jobs, lambda: self.explore.session.result, self._ran)
+        self.new = NewAnalysis(
+            self.jobs, lambda: self.explore.session.result, self._show_new_result
+        )
         for tab, name in (self.explore, "Explore"), (self.new, "New analysis"):
             scrolled = QScrollArea()
             scrolled.setWidgetResizable(True)
@@ -57,33 +59,36 @@ class Dock(QgsDockWidget):
         self.tabs.setCurrentIndex(int(not self._followed))
 
     def release(self) -> None:
-        """Let go of the project and the canvas."""
+        """Cancel all jobs, and disconnect from the project and the canvas."""
         for signal, slot in self._connections:
             signal.disconnect(slot)
         self.jobs.cancel()
         self.explore.rest()
-        self._let_go()
+        self._close_result()
         self.explore.pointer.remove()
 
     def _start(self) -> None:
-        self._let_go()
+        self._close_result()
         layers = QgsProject.instance().layerTreeRoot().layerOrder()
         any(map(self._follow, [self._iface.activeLayer(), *layers]))
 
     def _shown(self, is_visible: bool) -> None:
-        self._follow_active() if is_visible else self.explore.rest()
+        if is_visible:
+            self._follow_active()
+        else:
+            self.explore.rest()
 
     def _follow_active(self) -> None:
         if self.isVisible():
             self._follow(self._iface.activeLayer())
 
-    def _ran(self, output: str, warnings: list[str]) -> None:
+    def _show_new_result(self, output: str, warnings: list[str]) -> None:
         layers = QgsProject.instance().layerTreeRoot().layerOrder()
         if any(map(self._follow, [project_layer(output), self._iface.activeLayer(), *layers])):
             show_alone(self._layer(), self.new.form.network.currentLayer())
             self._iface.setActiveLayer(self._layer())
             bring_into_view(self._iface.mapCanvas(), self._layer())
-            if self.explore.layer is not None:  # It was read before the dialog told of its end.
+            if self.explore.layer is not None:  # It was read before the dialog's finished signal.
                 self.new.result_opened()
         self.tabs.setCurrentIndex(0)
         self._exports.withdraw()
@@ -103,14 +108,13 @@ class Dock(QgsDockWidget):
             return False
         key = layer.id(), str(layer.customProperty(RUN)), layer.subsetString()
         if key != self._followed:
-            self._let_go(f"Reading {layer.name()}…")
+            self._close_result(f"Reading {layer.name()}…")
             self._followed, transforms = key, QgsProject.instance().transformContext()
             layer.customPropertyChanged.connect(self._rewritten)
 
             def load(task: Any) -> tuple[ExploredResult, list[Any]]:
-                return (
-                    session := ExploredResult(given, transforms, task.isCanceled)
-                ), day_features(session)
+                session = ExploredResult(given, transforms, task.isCanceled)
+                return session, day_features(session)
 
             self.jobs.call(_LOADING, load, self._loaded)
         return True
@@ -123,7 +127,7 @@ class Dock(QgsDockWidget):
             self.explore.open(self._layer(), *answer)
             self.new.result_opened()
         else:
-            self._let_go(str(error or _NO_RESULT))
+            self._close_result(str(error or _NO_RESULT))
 
     def _rewritten(self, name: str) -> None:
         if name == RUN:
@@ -133,9 +137,9 @@ class Dock(QgsDockWidget):
         if self._followed and self._followed[0] in (
             x if isinstance(x, str) else x.id() for x in removed
         ):
-            self._let_go()
+            self._close_result()
 
-    def _let_go(self, message: str = _NO_RESULT) -> None:
+    def _close_result(self, message: str = _NO_RESULT) -> None:
         if layer := self._layer():
             layer.customPropertyChanged.disconnect(self._rewritten)
         self._followed = ()

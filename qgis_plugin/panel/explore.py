@@ -14,18 +14,16 @@ from ptt_gis.errors import PttError
 from ..messages import with_labels
 from ..styling import has_our_style
 from . import layer_view
-from .card_view import CardView
-from .day_slider import DaySlider
 from .explored_result import ExploredResult, Point
 from .export_buttons import ExportButtons
 from .pointer import Pointer
-from .widgets import button, chooser, plain_label, refill, row
+from .widgets import CardView, DaySlider, button, chooser, plain_label, refill, row
 
 _HINT = "Click a link on the map, or an entry of the list."
 
 
 class Explore(QWidget):
-    """Shows the session of one layer. Without a session its controls are off."""
+    """Shows the result of one layer. Without a result, its controls are disabled."""
 
     def __init__(self, iface: Any, exports: ExportButtons) -> None:
         super().__init__()
@@ -65,8 +63,8 @@ class Explore(QWidget):
         self._outputs = QWidget()
         self._outputs.setLayout(
             row(
-                button("Web map", lambda: self._hand_on("ptt:web_map")),
-                button("Report", lambda: self._hand_on("ptt:report")),
+                button("Web map", lambda: self._export_page("ptt:web_map")),
+                button("Report", lambda: self._export_page("ptt:report")),
                 button("Print layout", self._print),
             )
         )
@@ -83,11 +81,11 @@ class Explore(QWidget):
         return self._session
 
     def clear(self, message: str) -> None:
-        """Let go of the layer."""
+        """Forget the layer and its result, and show a message instead."""
         self.layer, self._session, self._day_features = None, None, []
         self.day.stop()
         self._day = None
-        # Not now: QGIS may be in the middle of removing or reading layers.
+        # Remove them later, because QGIS may be removing or reading layers at this moment.
         QTimer.singleShot(0, layer_view.remove_day_layers)
         self._select([], None)
         for listed in self.indicators, self.periods, self.ranked:
@@ -100,14 +98,14 @@ class Explore(QWidget):
         self._canvas.unsetMapTool(self.pointer)
 
     def rest(self) -> None:
-        """Leave the map alone while the panel is out of sight."""
+        """Remove the highlight, the day layer and the map tool while the panel is hidden."""
         self._stop_the_day()
         if self._session:
             self._select([], None)
         self._canvas.unsetMapTool(self.pointer)
 
     def open(self, layer: Any, session: ExploredResult, day_features: list[Any]) -> None:
-        """Show a layer's result. A symbology of the user's stays until they choose something."""
+        """Show a layer's result. The user's own symbology stays until they make a choice."""
         self.layer, self._session, self._day_features = layer, session, day_features
         indicator, period = layer_view.choices_of(layer, session)
         refill(self.indicators, (each.label for each in session.legends), indicator)
@@ -117,7 +115,10 @@ class Explore(QWidget):
             widget.setEnabled(True)
         self.day.setEnabled(bool(day_features))
         self.route.setEnabled(not session.result.analysis.links_are_routes)
-        self._restyle() if has_our_style(layer) else self._list()
+        if has_our_style(layer):
+            self._restyle()
+        else:
+            self._list()
         self._start_picking()
 
     def _restyle(self) -> None:
@@ -152,7 +153,10 @@ class Explore(QWidget):
         self.route.setText("Route…")
         geometries = [self.session.geometries[link] for link in links]
         self.pointer.mark(geometries, self.session.crs if links else None, zoom=zoom)
-        self.card.show_card(card) if card else self.card.say(_HINT)
+        if card:
+            self.card.show_card(card)
+        else:
+            self.card.say(_HINT)
 
     def _show_link(self, link: int | None) -> None:
         if link is None:
@@ -175,10 +179,8 @@ class Explore(QWidget):
         self._canvas.setMapTool(self.pointer)
 
     def _tip(self, point: Point, pixel: float) -> str:
-        link, legend = (
-            self.session.link_at(point, pixel),
-            self.session.legends[self.indicators.currentRow()],
-        )
+        link = self.session.link_at(point, pixel)
+        legend = self.session.legends[self.indicators.currentRow()]
         return "" if link is None else self.session.tip(link, legend, self.periods.currentRow())
 
     def _clicked(self, point: Point, pixel: float) -> None:
@@ -210,7 +212,7 @@ class Explore(QWidget):
         self._route = route
         self.route.setText("Run this route")
 
-    def _hand_on(self, algorithm_id: str) -> None:
+    def _export_page(self, algorithm_id: str) -> None:
         indicator, period = self.indicators.currentRow(), self.periods.currentRow()
         self._exports.make_page(algorithm_id, self.layer, self.session, indicator, period)
 

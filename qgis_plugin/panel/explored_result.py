@@ -1,4 +1,4 @@
-"""A result that is being explored, and the answers to what a user asks of it. No widgets."""
+"""The result that the panel shows, with its styles, tooltips and route previews. No widgets."""
 
 from __future__ import annotations
 
@@ -24,23 +24,21 @@ from ptt_gis.results.saved_in_rows import CARRIER
 from ptt_gis.settings import Thresholds
 
 from ..given_layers import GivenLayer
-from ..loading import read_result
+from ..opening import read_result
 
 Point = tuple[float, float]
 
 
 class ExploredResult:
-    """Making one does all the slow work, on any thread, so that its answers are quick."""
+    """Creating it does all the slow work, on any thread, so that its methods are fast."""
 
     def __init__(
         self, given: GivenLayer, transforms: Any, is_cancelled: Callable[[], bool]
     ) -> None:
         loaded = read_result(given, transforms, silent)
         self.result, self.geometries, self.crs = loaded.result, loaded.geometries, loaded.crs
-        self.wkb_type, self.legends = (
-            loaded.wkb_type,
-            presentation_of(self.result).legends(self.result),
-        )
+        self.wkb_type = loaded.wkb_type
+        self.legends = presentation_of(self.result).legends(self.result)
         #: The file with a layer for each period, unless one layer holds them all.
         self.package = None if CARRIER in given.fields.names() else given.path
         ours = {each.name for each in self.result.shown_fields}
@@ -57,16 +55,16 @@ class ExploredResult:
         return view_style(self.result, self._attributes, legend, period, self.listings[period])
 
     def link_at(self, point: Point, pixel: float) -> int | None:
-        """Return the link at a longitude and latitude, where a pixel is so many degrees high."""
+        """Return the link at a longitude and latitude. ``pixel`` is a pixel's height in degrees."""
         return self._nearest.link_at(point, pixel, left=self.result.settings.left_hand_traffic)
 
     def tip(self, link: int, legend: Legend, period: int) -> str:
-        """Return a line for the pointer."""
+        """Return the tooltip of a link: its name and its value."""
         value = legend.values(self.result)[link * len(self.result.periods) + period]
         shown = "not known"
         if math.isfinite(value):
             shown = legend.classes[int(value)].label if legend.worded else f"{value:,.2f}"
-        doubt = " (doubtful)" * bool(self.result.doubted[link])
+        doubt = " (doubtful)" if self.result.doubted[link] else ""
         return f"{link_title(self.result, link)}\n{legend.label}: {shown}{doubt}"
 
     def route(self, start: Point, end: Point) -> tuple[list[int], Card]:
@@ -84,7 +82,7 @@ class ExploredResult:
             f"{counted(len(route), 'link')} · {size}",
             f"Usually about {duration(usual[route].sum())}. Run it to learn how much to allow, and "
             "when to leave.",
-            f"The readings of {counted(doubted, 'link')} on it are doubtful." * bool(doubted),
+            f"The readings of {counted(doubted, 'link')} on it are doubtful." if doubted else "",
             [],
             [("Via", ", ".join(dict.fromkeys(filter(None, (links.names[i] for i in route)))))],
         )

@@ -10,10 +10,12 @@ from zoneinfo import available_timezones
 
 from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsFileWidget, QgsMapLayerComboBox
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QDate, Qt
 from qgis.PyQt.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QCompleter,
+    QDateEdit,
     QFileDialog,
     QFormLayout,
     QLineEdit,
@@ -23,7 +25,6 @@ from qgis.PyQt.QtWidgets import (
 
 from ptt_gis.settings import METRES_PER_SECOND, SECONDS_PER
 
-from .dates import Dates
 from .result_parameters import project_layer
 from .widgets import row
 
@@ -76,9 +77,9 @@ class Form(QWidget):
         self.where.setPlaceholderText("For example: vehicleCount > 0")
         layout.addRow("Filter", self.where)
         self.dates.add_to(layout)
-        self.network.activated.connect(lambda _: self._other_input(_OF_THE_NETWORK))
-        self.observations.activated.connect(lambda _: self._other_observations(is_file=False))
-        self.file.fileChanged.connect(lambda _: self._other_observations(is_file=True))
+        self.network.activated.connect(lambda _: self._input_changed(_OF_THE_NETWORK))
+        self.observations.activated.connect(lambda _: self._observations_changed(is_file=False))
+        self.file.fileChanged.connect(lambda _: self._observations_changed(is_file=True))
         self.where.editingFinished.connect(changed)
 
     def _offer_zones(self, key: str) -> None:
@@ -93,7 +94,7 @@ class Form(QWidget):
         box.lineEdit().editingFinished.connect(lambda: self._zone_typed(box))
 
     def _zone_typed(self, box: Any) -> None:
-        """Take a city for the one zone that is named after it."""
+        """If exactly one time zone is named after the city that was typed, choose that zone."""
         if not box.lineEdit().isModified():
             return
         city = "/" + box.currentText().strip().replace(" ", "_")
@@ -103,7 +104,7 @@ class Form(QWidget):
         self._changed()
 
     def offer(self, key: str, choices: list[str], automatic: str = "") -> None:
-        """Fill a drop-down, keeping what was chosen. Its first row says what is found without."""
+        """Fill a drop-down, keeping the choice. Its first row shows the automatic choice."""
         box = self.boxes[key]
         chosen = box.currentData()
         box.clear()
@@ -139,15 +140,18 @@ class Form(QWidget):
             self._choose(rivals[key], "")
         self._changed()
 
-    def _other_input(self, keys: Iterable[str]) -> None:
-        """The columns that were chosen belong to the last input."""
+    def _input_changed(self, keys: Iterable[str]) -> None:
+        """Reset the chosen columns, because they belong to the previous input."""
         for key in keys:
             self._choose(key, "")
         self._changed()
 
-    def _other_observations(self, *, is_file: bool) -> None:
-        self.observations.setLayer(None) if is_file else self._set_file("")
-        self._other_input([*ROLES, "UNIT"])
+    def _observations_changed(self, *, is_file: bool) -> None:
+        if is_file:
+            self.observations.setLayer(None)
+        else:
+            self._set_file("")
+        self._input_changed([*ROLES, "UNIT"])
 
     def _set_file(self, path: str) -> None:
         self.file.blockSignals(True)
@@ -157,7 +161,7 @@ class Form(QWidget):
     def _browse(self) -> None:
         if path := QFileDialog.getOpenFileName(self, "Road network")[0]:
             self.network.setLayer(_loaded(path))
-            self._other_input(_OF_THE_NETWORK)
+            self._input_changed(_OF_THE_NETWORK)
 
     def parameters(self) -> dict[str, Any]:
         """Return all that is filled in."""
@@ -199,3 +203,53 @@ def _loaded(address: str) -> Any:
     QgsProject.instance().addMapLayer(layer, False)
     QgsProject.instance().layerTreeRoot().addLayer(layer)
     return layer
+
+
+_ISO = "yyyy-MM-dd"
+#: The ends of a range that is open.
+_OPEN_RANGE = "1970-01-01", "2199-12-31"
+
+
+class Dates:
+    """The form's date fields: a range of dates, and the day of the change for a comparison."""
+
+    def __init__(self, changed: Callable[[], None]) -> None:
+        self.limited, self.compared = QCheckBox("Only dates"), QCheckBox("Compare: change on")
+        self.first, self.last, self.change = (QDateEdit(QDate.currentDate()) for _ in range(3))
+        for box, days in (self.limited, (self.first, self.last)), (self.compared, (self.change,)):
+            box.clicked.connect(lambda _: changed())
+            for day in days:
+                day.setCalendarPopup(True)
+                day.setDisplayFormat(_ISO)
+                day.setEnabled(False)
+                box.toggled.connect(day.setEnabled)
+
+    def add_to(self, form: Any) -> None:
+        """Add the rows to a form layout."""
+        form.addRow(self.limited, row(self.first, self.last))
+        form.addRow(self.compared, self.change)
+
+    def parameters(self) -> dict[str, str]:
+        """Return ``DATES``, or ``BEFORE`` and ``AFTER``."""
+        first = last = ""
+        if self.limited.isChecked():
+            first, last = (day.date().toString(_ISO) for day in (self.first, self.last))
+        if not self.compared.isChecked():
+            return {"DATES": first and f"{first}/{last}"}
+        day_before, change = (self.change.date().addDays(days).toString(_ISO) for days in (-1, 0))
+        return {"BEFORE": f"{first}/{day_before}", "AFTER": f"{change}/{last}"}
+
+    def fill(self, dates: str, before: str, after: str, span: tuple[str, str] | None) -> None:
+        """Fill the fields from parameters. The change defaults to the middle of the dates."""
+        ends = (dates or f"{before}/{after}").replace(",", "/").split("/")
+        given = ends[0], ends[-1]
+        self.limited.setChecked(any(given))
+        self.compared.setChecked(bool(after))
+        if any(given) or span:
+            first, last = (
+                QDate.fromString((g or d)[:10], _ISO) for g, d in zip(given, span or _OPEN_RANGE)
+            )
+            self.first.setDate(first)
+            self.last.setDate(last)
+            self.change.setDate(first.addDays((first.daysTo(last) + 1) // 2))
+        self.change.setDate(QDate.fromString(after[:10], _ISO))  # It ignores an invalid one.

@@ -1,4 +1,4 @@
-"""Work in the background, and hear of its end on the main thread."""
+"""Run work in the background, and call back on the main thread when it ends."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from qgis.core import (
 from .form import LABELS
 from .result_parameters import taken_by
 
-#: QGIS crashes if Python lets go of a task, or of what it works with, before it is deleted.
+#: Keeps each task and its inputs alive: QGIS crashes if Python frees them before it is deleted.
 _held: dict[int, tuple[Any, ...]] = {}
 
 
@@ -43,7 +43,7 @@ class Log(QgsProcessingFeedback):
 
 
 class Jobs:
-    """At most one job runs under each name; a newer one silences and cancels the older."""
+    """At most one job runs under each name. A newer job cancels the older one and its callback."""
 
     def __init__(self) -> None:
         self._current: dict[str, Any] = {}
@@ -54,7 +54,7 @@ class Jobs:
         return not self._current
 
     def cancel(self, *names: str) -> None:
-        """Stop some jobs, or with no name all. Their ends go unheard."""
+        """Cancel the named jobs, or all if none is named. Their callbacks are not called."""
         for name in names or list(self._current):
             if task := self._current.pop(name, None):
                 with suppress(RuntimeError):  # QGIS has deleted it.
@@ -79,7 +79,7 @@ class Jobs:
         *,
         layer_name: str = "",
     ) -> Log:
-        """Run an algorithm; with a ``layer_name``, load its output. It fails with no outputs."""
+        """Run an algorithm, and load its output as ``layer_name``. A failed run has no outputs."""
         algorithm = QgsApplication.processingRegistry().createAlgorithmById(algorithm_id)
         context, log, project = QgsProcessingContext(), Log(), QgsProject.instance()
         context.setProject(project)

@@ -35,7 +35,7 @@ def choices_of(layer: Any, session: ExploredResult) -> tuple[int, int]:
 
 
 def show_choices(layer: Any, session: ExploredResult, indicator: int, period: int) -> None:
-    """Restyle a layer. One from the command holds a single period, and is pointed at another."""
+    """Restyle a layer. If its file has a layer for each period, switch to the chosen period's."""
     name, legend = session.result.period_names[period], session.legends[indicator]
     old = _address(layer).get("layerName")
     if session.package and old != name:

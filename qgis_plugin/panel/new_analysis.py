@@ -31,7 +31,7 @@ _START = (
 
 
 class NewAnalysis(QWidget):
-    """``result`` gives the explored result. ``finished`` hears of an output and its warnings."""
+    """``result`` returns the explored result. ``finished`` gets a run's output and warnings."""
 
     def __init__(
         self,
@@ -143,7 +143,7 @@ class NewAnalysis(QWidget):
         self._start(algorithm_id, {**parameters, "OUTPUT": self.output.filePath()}, name)
 
     def _may_write(self) -> bool:
-        """The name stays from the last run, which may have been of other data."""
+        """Ask before replacing a file: its name may be left over from a run on other data."""
         path, answers = Path(self.output.filePath()), QMessageBox.StandardButton
         if not path.is_file():
             return True
@@ -170,13 +170,17 @@ class NewAnalysis(QWidget):
         self._running = ""
         self.bar.hide()
         self.run.setText("Run")
-        self._finished(outputs["OUTPUT"], log.warnings) if outputs else self._show_fault(log)
+        if outputs:
+            self._finished(outputs["OUTPUT"], log.warnings)
+        else:
+            self._show_fault(log)
 
     def _open_dialog(self) -> None:
         import processing
 
         algorithm_id, parameters = self._chosen()
-        parameters |= {"OUTPUT": path} if (path := self.output.filePath()) else {}
+        if path := self.output.filePath():
+            parameters["OUTPUT"] = path
         self._dialog = processing.createAlgorithmDialog(
             algorithm_id, taken_by(algorithm_id, parameters)
         )
@@ -193,12 +197,12 @@ _ORDER = ("Unclear", "Warning", "Network", "Clock", "Unit", "Sample", "Assumed")
 
 
 def understood_html(details: dict[str, Any]) -> str:
-    """Put what stands in the way first, and the first rows before the assumptions."""
+    """Return an inspection as HTML: problems first, and the first rows before the assumptions."""
     lines = sorted(details["lines"], key=lambda line: _ORDER.index(line[0]))
     is_clear = all(heading != "Unclear" for heading, _ in lines)
     marked = "background: #fdf6e3; color: #14202b"
     paragraphs = [
-        f"<p style='margin: 2px 0; {marked * (heading in _ORDER[:2])}'>"
+        f"<p style='margin: 2px 0; {marked if heading in _ORDER[:2] else ''}'>"
         f"<b>{heading}:</b> {escape(text)}</p>"
         for heading, text in lines
     ]
@@ -207,4 +211,6 @@ def understood_html(details: dict[str, Any]) -> str:
         for cells in details["rows"][:4]
     )
     paragraphs.insert(sum(heading in _ORDER[:-1] for heading, _ in lines), f"<table>{rows}</table>")
-    return "<p style='margin: 2px 0'><b>Ready to run.</b></p>" * is_clear + "".join(paragraphs)
+    if is_clear:
+        paragraphs.insert(0, "<p style='margin: 2px 0'><b>Ready to run.</b></p>")
+    return "".join(paragraphs)

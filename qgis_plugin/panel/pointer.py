@@ -1,4 +1,4 @@
-"""The map tool: a click picks, resting gives a tip, and dragging still pans."""
+"""The map tool: a click picks a link, hovering shows a tooltip, and dragging pans."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _REST_MS, _DRAG_PIXELS = 250, 4
 
 
 class Pointer(QgsMapTool):
-    """Tells its listeners a longitude and latitude, and the degrees that a pixel is high."""
+    """Calls ``click`` and ``tip`` with a (longitude, latitude) and a pixel's height in degrees."""
 
     def __init__(
         self, canvas: Any, click: Callable[[Point, float], None], tip: Callable[[Point, float], str]
@@ -83,7 +83,7 @@ class Pointer(QgsMapTool):
         return (here.x(), here.y()), math.hypot(below.y() - here.y(), beside.y() - here.y())
 
     def mark(self, geometries: Sequence[Any], crs: Any = None, *, zoom: bool = False) -> None:
-        """ListEntry some lines in place of the last ones."""
+        """Highlight these lines in place of the previous ones."""
         self._band.reset(QgsWkbTypes.GeometryType.LineGeometry)
         if (lines := collected(geometries)).isEmpty():
             return
