@@ -1,1 +1,1 @@
-"""How results look: classes, colours, QGIS styles and the web map."""
+"""How results are shown: QGIS styles, the web map, still maps, charts and reports."""

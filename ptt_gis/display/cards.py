@@ -1,4 +1,4 @@
-"""What there is to say of one link, or of one entry of the numbered list, for a panel to show."""
+"""The content of the card that the QGIS panel shows for a link or a numbered list entry."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from .sentences import allowance, doubt_note, leave_advice, period_with_hours, q
 
 @dataclass(frozen=True)
 class Card:
-    """Texts may be empty."""
+    """The texts, charts and (label, value) facts of one card. Any text may be empty."""
 
     title: str
     subtitle: str
@@ -36,7 +36,7 @@ def link_card(result: ResultData, link: int, period: int) -> Card:
     row = link * len(result.periods) + period
     status, doubt = result.columns["status"][row], doubt_note(result, link)
     charts = [curve_chart(subject, [period])] if result.curve_of_row[row] >= 0 else []
-    charts += _through_the_day(subject, period)
+    charts += _time_of_day_charts(subject, period)
     own = [
         (each.title, f"{value:,.{each.decimals}f}" if each.kind == "real" else str(value))
         for each in result.shown_fields
@@ -62,13 +62,17 @@ def link_card(result: ResultData, link: int, period: int) -> Card:
 
 
 def item_card(result: ResultData, item: ListEntry) -> Card:
-    """Describe an entry of the list, in its own period."""
+    """Describe an entry of the numbered list, in the period for which it is listed."""
     stretch = item.stretch
     if not stretch and len(item.members) == 1:
         return link_card(result, item.members[0], item.period)
     subject = ChartSubject(result, item.name, item.members, stretch)
     scans = [scan_chart(subject, result.settings.units)] if stretch and result.profiles else []
-    charts = [*scans, *_through_the_day(subject, item.period), curve_chart(subject, [item.period])]
+    charts = [
+        *scans,
+        *_time_of_day_charts(subject, item.period),
+        curve_chart(subject, [item.period]),
+    ]
     return Card(
         f"{item.rank}. {item.name}",
         _subtitle(subject, item.period, stretch.kind.capitalize() if stretch else ""),
@@ -95,8 +99,8 @@ def _advice(subject: ChartSubject, period: int) -> str:
     return text if math.isfinite(bad) else ""
 
 
-def _through_the_day(subject: ChartSubject, period: int) -> list[Chart]:
-    """Return the profile of the days that the period is on, and a route's scan."""
+def _time_of_day_charts(subject: ChartSubject, period: int) -> list[Chart]:
+    """Return the weekday or weekend profile, to suit the period, and for a route its scan."""
     result = subject.result
     if result.profiles is None:
         return []

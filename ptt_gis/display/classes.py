@@ -10,11 +10,11 @@ from ..core.indicators import BY_NAME, Indicator
 DEFAULT_INDICATOR = "planning_time_index"
 MAPPED = {name: indicator for name, indicator in BY_NAME.items() if indicator.breaks}
 
-#: From good to bad. Blue stands apart from the warm colours for every kind of colour blindness,
-#: the warm ones darken step by step, and lines widen too, so the order also survives grey print.
+#: From good to bad. Readers with any kind of colour blindness can tell blue from the warm colours.
+#: The warm colours get darker and the lines get wider, so the order is also clear in grey print.
 COLOURS = ("#8fbcd4", "#f5c542", "#ec8324", "#c62d26", "#560d47")
 WIDTHS = (1.5, 1.9, 2.4, 3.0, 3.6)
-#: Numbered pins, and the halo under what they number. No line has either colour.
+#: The numbered pins, and the halo under the numbered links. No class uses either colour.
 PIN_COLOUR, HALO_COLOUR = "#14202b", "#9be8e0"
 STREET_COLOUR = "#d9dcdf"
 
@@ -32,7 +32,7 @@ class MapClass:
 
 
 NO_DATA_CLASS = MapClass(None, None, "No data, or too little", "#8a8f94", 1.2)
-#: Pale and plain, so that a doubtful link reads as a road and not as a finding.
+#: A pale colour, so that readers do not take a link with doubtful readings for a finding.
 DOUBT_CLASS = MapClass(None, None, "Doubtful readings", "#cfc4b6", 1.3)
 
 

@@ -1,4 +1,4 @@
-"""The whole network half an hour at a time, as a QGIS layer that has only a text for each link."""
+"""The data and style of the QGIS layer that shows the network one half hour at a time."""
 
 from __future__ import annotations
 
@@ -18,7 +18,10 @@ _SLOWDOWN = MAPPED[DEFAULT_INDICATOR]
 
 
 def day_codes(result: ResultData) -> Iterator[str]:
-    """Yield a digit for each half hour of each kind of day: no data, doubtful, or a class."""
+    """Yield a text for each link, with one digit for each half hour of each kind of day.
+
+    The digit is 0 for no data, 1 for doubtful readings, or 2 and up for the slowdown class.
+    """
     if not result.profiles:
         return
     for start in range(0, len(result.links), 2000):
@@ -33,7 +36,7 @@ def day_codes(result: ResultData) -> Iterator[str]:
 
 
 def day_style(result: ResultData, kind_of_day: int, half_hour: int) -> str:
-    """Style such a layer, whose field is ``classes``, for one moment."""
+    """Style one half hour of a layer whose field ``classes`` holds the ``day_codes``."""
     digit = f'substr("classes", {kind_of_day * HALF_HOURS + half_hour + 1}, 1)'
     rules = [
         Rule(each.label, f"{digit} = '{code}'", each.colour, each.width, each is NO_DATA_CLASS)

@@ -15,7 +15,7 @@ INK, GREY, RULE, WHITE = "#14202b", "#56616c", "#dfe3e7", "#ffffff"
 
 @dataclass(frozen=True)
 class Shape:
-    """Lines, or with no width areas."""
+    """Lines of ``width`` pixels, or filled areas if the width is 0."""
 
     paths: Sequence[ArrayLike]
     colour: str
@@ -36,7 +36,7 @@ class Dot:
 
 @dataclass(frozen=True)
 class Label:
-    """A line of text on its baseline."""
+    """One line of text. ``y`` is its baseline."""
 
     text: str
     x: float
@@ -48,7 +48,7 @@ class Label:
     bold: bool = False
     #: Degrees clockwise.
     angle: float = 0
-    #: The colour of an outline that keeps it readable over lines.
+    #: The colour of an outline that keeps the text readable over lines.
     halo: str | None = None
 
 
@@ -57,11 +57,11 @@ Item = Union[Shape, Dot, Label]
 
 @dataclass
 class Drawing:
-    """Later items lie on top."""
+    """A picture. Later items are drawn on top of earlier ones."""
 
     width: float
     height: float
-    #: What it shows, for readers who cannot see it.
+    #: The alternative text, for screen readers.
     description: str
     items: list[Item] = field(default_factory=list)
 
@@ -72,23 +72,23 @@ def box(left: float, top: float, right: float, bottom: float) -> list[tuple[floa
 
 
 def text_width(text: str, size: float) -> float:
-    """Return about how wide a text is in a broad font."""
+    """Estimate the width of a text in pixels, assuming a wide font."""
     return size * sum(1 if ord(letter) > 0x2E7F else 0.56 for letter in text)
 
 
 def shortened(text: str, size: float, width: float) -> str:
-    """Cut a text that would not fit."""
+    """Shorten a text with an ellipsis if it is wider than ``width`` pixels."""
     fitting = int(len(text) * width / max(text_width(text, size), 1))
     return text if fitting >= len(text) else text[: max(fitting - 1, 0)].rstrip() + "…"
 
 
 def printable(text: str) -> str:
-    """Replace control characters, which XML and terminals cannot take."""
+    """Replace control characters by spaces, because they break XML and terminals."""
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def svg_of(drawings: Sequence[Drawing]) -> str:
-    """Put drawings below each other, in SVG that Qt can draw too: no clipping and no styles."""
+    """Stack drawings vertically in one SVG. It has no clipping or CSS, so Qt can draw it too."""
     groups, height, width = [], 0.0, max(each.width for each in drawings)
     for each in drawings:
         groups.append(

@@ -1,4 +1,4 @@
-"""What each analysis's maps can show, and in which class each link then is."""
+"""The legends of each analysis's maps, and the legend class of each link."""
 
 from __future__ import annotations
 
@@ -17,44 +17,45 @@ from ..settings import MapOptions
 from .classes import DEFAULT_INDICATOR, MAPPED, MapClass, classes_of
 from .presentation import presentation_of
 
-_MUCH = 20
+_LARGE_PERCENT = 20
 _BETTER, _UNCLEAR, _WORSE, _ = VERDICTS
-#: Blue to red through a muted grey, in the order of drawing, with the test for each.
+#: The classes of a comparison, in drawing order. Each has a label, a colour, a width in pixels,
+#: a verdict, and the lower and upper limit of the change in P95 in percent.
 CHANGES = (
     ("No clear change", "#c5cacf", 1.3, _UNCLEAR, -np.inf, np.inf),
-    (f"Better, by under {_MUCH}%", "#67a9cf", 2.4, _BETTER, -_MUCH, np.inf),
-    (f"Better, by {_MUCH}% or more", "#1b5a9b", 3.4, _BETTER, -np.inf, -_MUCH),
-    (f"Worse, by under {_MUCH}%", "#ef8a62", 2.4, _WORSE, -np.inf, _MUCH),
-    (f"Worse, by {_MUCH}% or more", "#b2182b", 3.4, _WORSE, _MUCH, np.inf),
+    (f"Better, by under {_LARGE_PERCENT}%", "#67a9cf", 2.4, _BETTER, -_LARGE_PERCENT, np.inf),
+    (f"Better, by {_LARGE_PERCENT}% or more", "#1b5a9b", 3.4, _BETTER, -np.inf, -_LARGE_PERCENT),
+    (f"Worse, by under {_LARGE_PERCENT}%", "#ef8a62", 2.4, _WORSE, -np.inf, _LARGE_PERCENT),
+    (f"Worse, by {_LARGE_PERCENT}% or more", "#b2182b", 3.4, _WORSE, _LARGE_PERCENT, np.inf),
 )
-#: The positions of the two classes that every legend has beside its own.
+#: The indices of the two extra classes that every legend has.
 NO_DATA, DOUBTFUL = -1, -2
 
 
 @dataclass(frozen=True)
 class Legend:
-    """A column, its words, and its classes in the order of drawing."""
+    """A column that a map can show, with its labels and its classes in drawing order."""
 
     name: str
     label: str
     unit: str
     meaning: str
     classes: list[MapClass]
-    #: Whether the values only number the classes.
+    #: Whether the values are class indices, for which readers see the class labels.
     worded: bool = False
 
     @classmethod
     def of(cls, indicator: Indicator) -> Legend:
-        """Return an indicator's."""
+        """Return the legend of an indicator."""
         words = indicator.name, indicator.label, indicator.unit, indicator.meaning
         return cls(*words, classes_of(indicator))
 
     def values(self, result: ResultData) -> Floats:
-        """Return what is shown of each row."""
+        """Return the value to map for each row of the result."""
         return _change_classes(result) if self.worded else result.shown_columns[self.name]
 
     def classify(self, result: ResultData, period: int | None) -> Ints:
-        """Return the position of each link's class: in a period, or else its worst of any."""
+        """Return each link's class index in a period; with no period, its worst class."""
         periods = periods_searched(result, period)
         values = self.values(result).reshape(len(result.links), -1)[:, periods]
         limits = [(each.low, each.high) for each in self.classes]
@@ -67,15 +68,15 @@ class Legend:
 
 
 def periods_searched(result: ResultData, period: int | None) -> list[int]:
-    """Return the one period, or with none those in which to look for each link's worst."""
+    """Return ``[period]``; with no period, the periods to search for each link's worst value."""
     if period is not None:
         return [period]
     whole = whole_weeks(result.periods) if presentation_of(result).searches_whole_week else []
     return list(dict.fromkeys([*partial_week_periods(result.periods), *whole]))
 
 
-def as_asked(result: ResultData, options: MapOptions) -> ResultData:
-    """Return a result that can be mapped, with the words and units that were asked for."""
+def with_map_options(result: ResultData, options: MapOptions) -> ResultData:
+    """Apply the map options' title, credit, units and driving side. Geometry is required."""
     if not result.links.lines.drawn.any():
         raise InputError("A map needs the roads' geometry; give <<network>> in the analysis.")
     names = ("title", "credit", "units", "left_hand_traffic")
@@ -83,13 +84,13 @@ def as_asked(result: ResultData, options: MapOptions) -> ResultData:
 
 
 def indicator_legends(result: ResultData, names: Iterable[str] = MAPPED) -> list[Legend]:
-    """Return the legends of some of a result's columns."""
+    """Return the legends of the named columns."""
     fields = {each.name: each for each in result.shown_fields}
     return [Legend.of(fields[name]) for name in names]
 
 
 def legend_named(result: ResultData, name: str) -> Legend:
-    """Find one. The usual default stands for any analysis's own."""
+    """Return a legend by name. An analysis without the default indicator uses its first legend."""
     legends = {each.name: each for each in presentation_of(result).legends(result)}
     if name not in (*legends, DEFAULT_INDICATOR):
         raise OptionError(f"This map cannot show {name!r}; choose one of {', '.join(legends)}.")

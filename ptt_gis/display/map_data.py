@@ -1,4 +1,4 @@
-"""The data that the web map's script reads."""
+"""The data that the web map's script reads, packed as text that web/data.js unpacks."""
 
 from __future__ import annotations
 
@@ -26,16 +26,15 @@ from ..samples.screening import WALKING_PACE
 from ..settings import MapOptions, Thresholds
 from . import classes
 from .charts.over_time import FLOWING_COLOUR
-from .legends import as_asked, legend_named
-from .packing import ALPHABET, pack, pack_signed, packed_column
+from .legends import legend_named, with_map_options
 from .presentation import presentation_of
 from .ranked_lists import ListMaker, RankedList
 from .sentences import dates_of, filters_of, leave_advice, period_title, title_of
 
 LISTED = 20
-_STEPS_A_DEGREE = 1e5  # About a metre.
-_STEPS_A_LOG = 200  # Curves are drawn to half a percent.
-_PROFILE_STEPS_A_LOG = 40
+_STEPS_PER_DEGREE = 1e5  # About a metre.
+_CURVE_STEPS_PER_LOG = 200  # One step is half a percent of the travel time.
+_PROFILE_STEPS_PER_LOG = 40
 _ESRI = "https://server.arcgisonline.com/ArcGIS/rest/services/{}/MapServer/tile/{{z}}/{{y}}/{{x}}"
 BASEMAPS: dict[str, dict[str, Any]] = {
     "none": {"label": "None"},
@@ -61,7 +60,7 @@ BASEMAPS: dict[str, dict[str, Any]] = {
 
 def map_data(result: ResultData, options: MapOptions, thresholds: Thresholds) -> dict[str, Any]:
     """Return everything that the page shows, ready for JSON."""
-    result = as_asked(result, options)
+    result = with_map_options(result, options)
     links, settings, report = result.links, result.settings, result.report
     list_maker, presentation = ListMaker(result, thresholds), presentation_of(result)
     totals = [] if result.analysis.links_are_routes else result.lines
@@ -104,7 +103,7 @@ def map_data(result: ResultData, options: MapOptions, thresholds: Thresholds) ->
         "directions": _coded(np.array(links.directions, object), sorted(set(links.directions))),
         "metres": pack_signed(np.round(links.metres)),
         "lines": _packed_lines(links.lines),
-        "opposites": _opposites(list_maker.adjacency.opposites),
+        "opposites": _packed_opposites(list_maker.adjacency.opposites),
         "columns": _columns(result),
         "status": {**_coded(result.columns["status"], list(STATUSES)), "notes": STATUSES},
         "basis": {
@@ -121,7 +120,7 @@ def map_data(result: ResultData, options: MapOptions, thresholds: Thresholds) ->
         "slowdowns": [asdict(c) for c in classes.classes_of(BY_NAME[classes.DEFAULT_INDICATOR])],
         "currency": settings.currency or "",
         "units": settings.units,
-        "lists": [_listed(list_maker.listing(i, LISTED)) for i in range(len(result.periods))],
+        "lists": [_list_data(list_maker.listing(i, LISTED)) for i in range(len(result.periods))],
         "advice": [leave_advice(result, i) for i in range(len(links))] if result.scans else [],
         "facts": [
             {"name": each.name, "label": each.label, "unit": each.unit}
@@ -148,8 +147,8 @@ def _columns(result: ResultData) -> dict[str, Any]:
     }
 
 
-def _opposites(others: Ints) -> str:
-    """Write how many places further on each link's other direction stands."""
+def _packed_opposites(others: Ints) -> str:
+    """Encode the index of each link's opposite direction, as an offset from its own index."""
     return pack_signed(np.where(others < 0, np.nan, others - np.arange(len(others))))
 
 
@@ -188,9 +187,9 @@ def _coded(values: Array, labels: list[Any]) -> dict[str, Any]:
 
 
 def _packed_lines(lines: Lines) -> dict[str, Any]:
-    steps: Floats = np.diff(np.round(lines.points * _STEPS_A_DEGREE), axis=0, prepend=0)
+    steps: Floats = np.diff(np.round(lines.points * _STEPS_PER_DEGREE), axis=0, prepend=0)
     return {
-        "scale": _STEPS_A_DEGREE,
+        "scale": _STEPS_PER_DEGREE,
         "partCounts": pack(np.diff(lines.lines)),
         "pointCounts": pack(np.diff(lines.parts)),
         "steps": pack_signed(steps),
@@ -198,10 +197,10 @@ def _packed_lines(lines: Lines) -> dict[str, Any]:
 
 
 def _packed_curves(times: Floats) -> dict[str, Any]:
-    levels = (np.round(np.log(some) * _STEPS_A_LOG) for some in np.array_split(times, 16))
+    levels = (np.round(np.log(chunk) * _CURVE_STEPS_PER_LOG) for chunk in np.array_split(times, 16))
     return {
         "percents": np.round(100 * CHARTED).tolist(),
-        "scale": _STEPS_A_LOG,
+        "scale": _CURVE_STEPS_PER_LOG,
         "text": "".join(pack(np.nan_to_num(np.diff(each, axis=1))) for each in levels),
     }
 
@@ -212,15 +211,16 @@ def _packed_profiles(result: ResultData) -> dict[str, Any] | None:
     texts, count = [], len(result.links)
     for start in range(0, count, 2000):
         texts.append(_packed_times(result.profiles.grid(np.arange(start, count)[:2000])))
-    return {"scale": _PROFILE_STEPS_A_LOG, "text": "".join(texts)}
+    return {"scale": _PROFILE_STEPS_PER_LOG, "text": "".join(texts)}
 
 
 def _packed_times(times: Floats) -> str:
-    """Write runs of equal half hours: the length, P50 as a step from the last, and P95 above it.
+    """Encode profiles as runs of half hours that have equal times, on a logarithmic scale.
 
-    A gap is just its length, made negative.
+    A run is three numbers: its length, the step in P50 from the previous run, and the step from
+    P50 to P95. A gap in the data is one number: minus its length.
     """
-    levels = np.round(np.log(times[:, :, [USUAL, BAD_DAY]]) * _PROFILE_STEPS_A_LOG)
+    levels = np.round(np.log(times[:, :, [USUAL, BAD_DAY]]) * _PROFILE_STEPS_PER_LOG)
     known = np.isfinite(levels).all(axis=2)
     usual, bad = (np.where(known, levels[:, :, i], np.inf) for i in (0, 1))
     begins = np.ones(known.shape, dtype=bool)
@@ -243,11 +243,60 @@ def _packed_scans(result: ResultData) -> dict[int, dict[str, Any]]:
     }
 
 
-def _listed(listing: RankedList) -> dict[str, Any]:
-    items = [{**vars(i), "stretch": i.stretch and _stretch(i.stretch)} for i in listing.items]
+def _list_data(listing: RankedList) -> dict[str, Any]:
+    items = [{**vars(i), "stretch": i.stretch and _stretch_data(i.stretch)} for i in listing.items]
     return {**vars(listing), "items": items}
 
 
-def _stretch(stretch: Stretch) -> dict[str, Any]:
+def _stretch_data(stretch: Stretch) -> dict[str, Any]:
     fields = {key: value for key, value in vars(stretch).items() if key not in ("links", "members")}
     return {key: None if value != value else value for key, value in fields.items()}
+
+
+#: A character in the first half ends a number. One in the second half means more digits follow.
+ALPHABET = "".join(chr(code) for code in range(33, 127) if chr(code) not in "\"&'<>\\`${}")
+RADIX = len(ALPHABET) // 2
+_CODES = np.frombuffer(ALPHABET.encode(), dtype=np.uint8)
+
+
+def pack(numbers: Ints) -> str:
+    """Encode non-negative integers, lowest digit first. Those below ``RADIX`` take one character.
+
+    >>> pack(np.array([0, 41, 42]))
+    '!PQ#'
+    """
+    rest = numbers.astype(np.int64).ravel()
+    lengths = np.ones(len(rest), dtype=np.int64)
+    limit, largest = RADIX, int(rest.max(initial=0))
+    while limit <= largest:
+        lengths += rest >= limit
+        limit *= RADIX
+    text = np.empty(lengths.sum(), dtype=np.uint8)
+    position = np.cumsum(lengths) - lengths
+    while len(rest):
+        rest, digit = np.divmod(rest, RADIX)
+        more = rest > 0
+        text[position] = _CODES[digit + RADIX * more]
+        rest, position = rest[more], position[more] + 1
+    return text.tobytes().decode()
+
+
+def pack_signed(values: Floats) -> str:
+    """Encode whole numbers of either sign. NaN is encoded as missing."""
+    whole = np.nan_to_num(values).clip(-1e15, 1e15).astype(np.int64)
+    return pack(np.where(np.isnan(values), 0, np.where(whole < 0, -2 * whole, 2 * whole + 1)))
+
+
+def packed_column(grid: Floats, unit: str) -> dict[str, Any]:
+    """Encode a grid of links by periods, rounded down to half of the last digit that is shown.
+
+    That changes neither the rounded figure nor its class. Values are stored as steps above
+    ``base``, with 0 for NaN. If every link has the same value in all its periods, that value is
+    stored once and read ``repeats`` times.
+    """
+    scale = {"s": 20, "count": 1, "a year": 1, "vehicle-hours a year": 1}.get(unit, 200)
+    steps = np.floor(grid * scale + 1e-9).clip(-1e15, 1e15)
+    base = int(np.fmin.reduce(steps, axis=None, initial=1e15)) - 1
+    codes = np.nan_to_num(steps - base).astype(np.int64)
+    repeats = codes.shape[1] if (codes == codes[:, :1]).all() else 1
+    return {"scale": scale, "base": base, "repeats": repeats, "text": pack(codes[:, ::repeats])}

@@ -1,4 +1,4 @@
-"""Assemble the web map as one HTML file. Leaflet is passed in, as no copy of it is kept here."""
+"""Assemble the web map as one HTML file. The caller gives the folder that holds Leaflet."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ SCRIPTS = (
 
 
 def script_json(data: object) -> str:
-    """Write JSON that can neither end a script nor be taken for a template."""
+    """Write JSON that cannot close a ``<script>`` or be read as a Jinja template by folium."""
     text = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
     return re.sub(r"\{(?=[{%#])", r"\\u007b", text)
 
@@ -44,7 +44,7 @@ def head_html(title: str, leaflet_folder: Path) -> str:
 
 
 def start_script(map_variable: str, data: dict[str, Any]) -> str:
-    """Return the script that turns a Leaflet map into ours."""
+    """Return the script that adds the result and its controls to a Leaflet map."""
     code = "\n".join(map(own_text, SCRIPTS))
     return (
         f'(() => {{\n"use strict";\n{code}\nstart({map_variable}, {script_json(data)});\n}})();\n'
@@ -64,5 +64,5 @@ def page_html(data: dict[str, Any], leaflet_folder: Path) -> str:
 
 
 def own_text(name: str) -> str:
-    """Return one of the page's own files."""
+    """Return the text of a script or stylesheet in the ``web`` folder."""
     return (_WEB / name).read_text(encoding="utf-8")

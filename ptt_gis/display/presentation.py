@@ -22,21 +22,21 @@ class Presentation:
     """How the results of one analysis are shown."""
 
     title: str
-    #: What a map can be coloured by. The first that suits is the default view.
+    #: The legends that a map can use. The first is the default if the usual default is missing.
     legends: Callable[[ResultData], list[Legend]]
-    #: Makes the numbered list of one period or of all, with at most so many entries.
+    #: Makes the numbered list, given a period (``None`` for all) and the most entries to list.
     ranked_list: Callable[[ListMaker, int | None, int | None], RankedList]
-    #: The tables that end a run in the command and in QGIS.
+    #: The tables that the command and QGIS print at the end of a run.
     summary_tables: Callable[[ResultData], list[TextTable]]
     report_pages: Callable[[ReportContent], Iterable[str]]
-    #: The report's words on the method. They may name a field of ``Thresholds`` in braces.
+    #: The report's text about the method. It may name a field of ``Thresholds`` in braces.
     method: str
     #: What one line of the map is called.
     noun: str = "link"
     #: The analysis's own columns on a link's card, on the web map and in the QGIS panel.
     map_card: tuple[str, ...] = ()
     panel_card: tuple[str, ...] = ()
-    #: The two times in the card's table of periods, with their headings.
+    #: The two travel-time columns of the card's table of periods, with their headings.
     period_table: dict[str, str] = field(default_factory=lambda: {"p50": "Usual", "p95": "P95"})
     #: Whether a link with doubtful readings loses its colour.
     greys_out_doubts: bool = True

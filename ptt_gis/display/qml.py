@@ -15,7 +15,7 @@ from .drawing import INK, WHITE
 
 #: The key of the legend entry that is switched on at first.
 FIRST_GROUP = "g0"
-_MILLIMETRES_A_PIXEL = 0.26
+_MILLIMETRES_PER_PIXEL = 0.26
 _STYLE_COLUMNS = (
     "f_table_catalog TEXT(256), f_table_schema TEXT(256), f_table_name TEXT(256), "
     "f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT, "
@@ -33,9 +33,10 @@ class Rule:
     colour: str
     width: float
     dashed: bool = False
-    #: A dark edge, a clear halo, or in place of a line an expression whose value is a pin's text.
-    cased: bool = False
+    dark_edge: bool = False
+    #: Whether the line is a translucent halo.
     halo: bool = False
+    #: A QGIS expression for the text of a pin. If it is given, a pin replaces the line.
     pin: str = ""
     checked: bool = True
 
@@ -53,30 +54,31 @@ def line_style(
     groups: Mapping[str, str],
     rules: Sequence[Rule],
     fields: Sequence[Field],
-    left: bool,
+    left_hand_traffic: bool,
     *,
     shown: str = "",
     tip: str = "",
     lowest_on_top: str = "",
 ) -> str:
-    """Repeat the rules under each group's label and filter, with only the first switched on.
+    """Return a style that repeats the rules under each group, with the first group switched on.
 
-    Groups without a filter are lines of a heading. ``shown`` is a filter for all rules that the
-    legend does not show. ``tip`` names a feature.
+    ``groups`` maps labels to filters; a group without a filter is only a line of the heading.
+    ``shown`` is a filter that is added to every rule and does not appear in the legend. ``tip`` is
+    the expression for a feature's map tip, and ``lowest_on_top`` the one for the drawing order.
     """
     branches, symbols, keys = [], [], count()
     for position, (label, expression) in enumerate(groups.items()):
         leaves = []
         for level, rule in enumerate(rules if expression or position == len(groups) - 1 else ()):
             name = next(keys)
-            symbols.append(_symbol(name, rule, 2 * level, left))
+            symbols.append(_symbol(name, rule, 2 * level, left_hand_traffic))
             test = f"{shown} AND ({rule.expression})" if shown else rule.expression
             words = {"label": rule.label, "filter": test, "checkstate": int(rule.checked)}
             leaves.append(_tag("rule", key=f"r{name}", symbol=name, **words))
         state = {"key": f"g{position}", "checkstate": int(position == 0 or not expression)}
         if expression:
             branches.append(_tag("rule", *leaves, label=label, filter=expression, **state))
-        else:  # A plain heading, as QGIS would show a group folded up.
+        else:  # Use a plain heading, because QGIS would show a group collapsed.
             branches += [_tag("rule", label=label, **state), *leaves]
     order = _tag("orderby", _tag("orderByClause", escape(lowest_on_top), asc=0))
     renderer = _tag(
@@ -122,14 +124,17 @@ def _field_settings(fields: Sequence[Field]) -> list[str]:
 
 
 def users_sidecar(path: Path) -> bytes | None:
-    """Return the style beside a file, if QGIS saved it there and not we."""
+    """Return the ``.qml`` file beside ``path`` if the user saved it; ``None`` if ptt-gis did."""
     sidecar = path.with_suffix(".qml")
     text = sidecar.read_bytes() if sidecar.is_file() else b""
     return None if not text or text.startswith(b'<qgis version="3.22.0" styleCat') else text
 
 
 def store_style(database: sqlite3.Connection, layer: str, style: str, description: str) -> bool:
-    """Store a GeoPackage layer's style, as its default unless the user saved one. Tell which."""
+    """Store a style in a GeoPackage. Return whether it became the layer's default style.
+
+    It does not replace a default style that the user has saved.
+    """
     if "layer_styles" not in geopackage.table_names(database):
         geopackage.create_table(database, "layer_styles", _STYLE_COLUMNS)
     defaults = "SELECT 1 FROM layer_styles WHERE f_table_name = ? AND useAsDefault"
@@ -144,10 +149,10 @@ def store_style(database: sqlite3.Connection, layer: str, style: str, descriptio
     return is_default
 
 
-def _symbol(name: int, rule: Rule, level: int, left: bool) -> str:
-    width = rule.width * _MILLIMETRES_A_PIXEL
-    # To the driving side, so that both directions of a road show.
-    offset = (0.5 if rule.halo else width / 2 + 0.1) * (-1 if left else 1)
+def _symbol(name: int, rule: Rule, level: int, left_hand_traffic: bool) -> str:
+    width = rule.width * _MILLIMETRES_PER_PIXEL
+    # Shift the line to the driving side, so that both directions of a road are visible.
+    offset = (0.5 if rule.halo else width / 2 + 0.1) * (-1 if left_hand_traffic else 1)
 
     def line(colour: str, millimetres: float, order: int) -> str:
         options = {
@@ -161,7 +166,7 @@ def _symbol(name: int, rule: Rule, level: int, left: bool) -> str:
         return _layer("SimpleLine", options, level=order)
 
     layers = [line(rule.colour, width, level + 1)]
-    if rule.cased:
+    if rule.dark_edge:
         layers.insert(0, line(INK, width + 0.7, level))
     if rule.pin:
         layers = [_pin(f"@{name}@0", rule, level)]
@@ -188,7 +193,7 @@ def _pin(name: str, rule: Rule, level: int) -> str:
             _tag("data_defined_properties", properties),
         ),
     )
-    # Short of the end, as queues from several sides end at one junction.
+    # Place the pin before the end of the line, because several queues can end at one junction.
     point = "line_interpolate_point($geometry, 0.8 * length($geometry))"
     end = {"SymbolType": "Marker", "geometryModifier": point}
     marker = _tag("symbol", *marks, name=name, type="marker", alpha=1)

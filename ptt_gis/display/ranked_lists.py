@@ -1,4 +1,4 @@
-"""The numbered list that answers each analysis's question, on maps, in reports and in QGIS."""
+"""The numbered list of an analysis's main findings, for maps, reports and QGIS."""
 
 from __future__ import annotations
 
@@ -22,8 +22,9 @@ class ListEntry:
     name: str
     members: list[int]
     period: int
-    #: A few words below the name, the figure by which it is ranked, and an optional sentence.
+    #: The short line below the name.
     about: str
+    #: The figure shown beside the name, as text.
     figure: str
     sentence: str = ""
     stretch: Stretch | None = None
@@ -53,11 +54,11 @@ class ListMaker:
 
     @cached_property
     def finder(self) -> BottleneckFinder:
-        """The finder of the result's bottlenecks."""
+        """The bottleneck finder, which all periods share."""
         return BottleneckFinder(self.result, self.thresholds, self.adjacency)
 
     def listing(self, period: int | None, most: int | None) -> RankedList:
-        """Return the list of one period.
+        """Return the list of one period, with at most ``most`` entries.
 
         Without a period, or for the whole week, each entry is shown in its own worst period.
         """
@@ -66,7 +67,7 @@ class ListMaker:
         return presentation_of(self.result).ranked_list(self, period, most)
 
     def about(self, members: list[int], period: int, *words: str) -> str:
-        """Return the line below an entry's name: some words, its period and its length."""
+        """Return the line below an entry's name: the given words, the period and the length."""
         result = self.result
         size = length(float(result.links.metres[members].sum()), result.settings.units)
         return " · ".join(filter(None, (*words, period_title(result.periods[period]), size)))

@@ -27,7 +27,7 @@ def period_title(period: Period) -> str:
 
 
 def period_with_hours(period: Period) -> str:
-    """Return that name with its hours."""
+    """Return a period's name for readers, followed by its hours."""
     return f"{period_title(period)} ({period.windows})"
 
 
@@ -53,7 +53,7 @@ def days_in_words(ranges: str) -> str:
 
 
 def dates_of(result: ResultData) -> str:
-    """Say which days a result is of; nothing if they are not known."""
+    """Return the dates that a result covers, or an empty text if they are not known."""
     options, report = result.options, result.report
     if isinstance(options, Comparison):
         before, after = (days_in_words(side or "") for side in (options.before, options.after))
@@ -62,7 +62,7 @@ def dates_of(result: ResultData) -> str:
 
 
 def filters_of(settings: Settings) -> str:
-    """Say which readings were left out on purpose; nothing if none were."""
+    """Describe the filters applied to the readings, or return an empty text if there are none."""
     filters = [
         *(f"only where {test}" for test in settings.where),
         settings.dates and f"only {days_in_words(settings.dates)}",
@@ -74,19 +74,19 @@ def filters_of(settings: Settings) -> str:
 
 
 def credit_line(result: ResultData) -> str:
-    """Return what stands under a map."""
+    """Return the line below a map: the data credit, the filters and the name of ptt-gis."""
     filters = filters_of(result.settings)
     parts = result.settings.credit, filters and f"Readings: {filters}", "Made with ptt-gis"
     return " ".join(f"{part.removesuffix('.')}." for part in parts if part)
 
 
 def title_of(result: ResultData) -> str:
-    """Return the result's own title, or its analysis's."""
+    """Return the title that the user gave, or else the analysis's default title."""
     return result.settings.title or presentation_of(result).title
 
 
 def leave_advice(result: ResultData, route: int) -> str:
-    """Say when to leave on a route; nothing if that is not known."""
+    """Say when to leave on a route, or return an empty text if that is not known."""
     leave = result.leave_by.get(result.links.ids[route])
     if not (leave and isinstance(result.options, RouteOptions)):
         return ""
@@ -96,7 +96,7 @@ def leave_advice(result: ResultData, route: int) -> str:
 
 
 def allowance(seconds: float) -> str:
-    """Write a time to allow. It is rounded up, as advice that is a little short is wrong.
+    """Write a time to allow. It is rounded up, so that the advice is never too short.
 
     >>> allowance(99.2), allowance(182), allowance(1464)
     ('100 s', '3.1 min', '25 min')
@@ -111,7 +111,7 @@ def allowance(seconds: float) -> str:
 
 
 def queue_times(stretch: Stretch) -> str:
-    """Say when a stretch queues; nothing if that is not known."""
+    """Say when a stretch queues, or return an empty text if that is not known."""
     times = f"{stretch.queue_days} {stretch.queue_start}–{stretch.queue_end}"
     return times if stretch.queue_start else ""
 
@@ -125,14 +125,14 @@ def ranking(result: ResultData, stretch: Stretch, rank_by: str) -> tuple[str, st
 
 
 def ranking_meaning(stretch: Stretch, rank_by: str) -> str:
-    """Explain that figure."""
+    """Return the sentence that explains the figure by which stretches are ranked."""
     if rank_by == "score":
         return SCORE_MEANINGS[stretch.score_unit]
     return f"{BY_NAME[rank_by].label} in a year of the stretch's period, added up over its links."
 
 
 def sensors_to_check(result: ResultData, count: int = 5) -> TextTable:
-    """Tabulate the most doubtful links. Sparse fixes are no fault of a sensor."""
+    """Tabulate the most doubtful links, except those with sparse GPS fixes: no sensor is faulty."""
     quality, share = (result.grid(name)[:, 0] for name in ("quality", "suspect_share"))
     links = [i for i in result.most_doubtful().tolist() if quality[i] != SPARSE]
     rows = [(link_title(result, i), quality[i], f"{share[i]:.1%}") for i in links[:count]]
@@ -141,7 +141,7 @@ def sensors_to_check(result: ResultData, count: int = 5) -> TextTable:
 
 
 def doubt_note(result: ResultData, link: int) -> str:
-    """Return the sentence that marks a doubtful link's chart; empty for any other."""
+    """Return the warning for a link with doubtful readings, or an empty text for other links."""
     if not result.doubted[link]:
         return ""
     quality, share = (result.grid(name)[link, 0] for name in ("quality", "suspect_share"))
@@ -179,8 +179,8 @@ def ranked_bottlenecks(
     rank_by: str = "score",
     period: str | None = None,
 ) -> list[tuple[str, ...]]:
-    """Tabulate the stretches of a period, or of none, leaving out empty columns."""
-    # Without profiles a kind may be wrong, and the same run with them would contradict it.
+    """Tabulate the bottlenecks of one period or of all periods. Empty columns are left out."""
+    # The kind is left out without profiles: it may be wrong, and differ from a run that has them.
     rows = [
         (
             f"{each.rank}. {each.cautious_name}",

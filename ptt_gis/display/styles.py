@@ -18,10 +18,11 @@ from .qml import Field, Rule, line_style
 from .ranked_lists import RankedList
 from .sentences import period_with_hours
 
+#: How many entries of the numbered list get a halo and a pin.
 HALOS = 20
 _HALO_WIDTH = 13
-#: The fields that readers look for, after the name.
-_FIRST = (
+#: The fields that come first in the attribute table, after the road name.
+_FIRST_FIELDS = (
     "link_id period verdict p95_change_percent p95_before p95_after reliable max_lottr "
     "planning_time_index p50 p95 buffer_time leave_by n quality"
 )
@@ -36,7 +37,9 @@ def name_field(result: ResultData, attributes: Sequence[str]) -> str | None:
 def reading_order(result: ResultData, attributes: Sequence[str]) -> list[str]:
     """Return the names of all fields, with the road's name and the main figures first."""
     every = [*(each.name for each in result.shown_fields), *attributes]
-    first = (name for name in (name_field(result, attributes), *_FIRST.split()) if name in every)
+    first = (
+        name for name in (name_field(result, attributes), *_FIRST_FIELDS.split()) if name in every
+    )
     return list(dict.fromkeys([*filter(None, first), *every]))
 
 
@@ -44,17 +47,19 @@ def result_style(
     result: ResultData, attributes: Sequence[str], *, all_periods: bool, short_names: bool = False
 ) -> str:
     """Style links by the analysis's main figure. A layer of ``all_periods`` shows one at a time."""
-    legend, ours = legend_named(result, DEFAULT_INDICATOR), result.shown_fields
-    stored = {each.name: each.short_name if short_names else each.name for each in ours}
+    legend, result_fields = legend_named(result, DEFAULT_INDICATOR), result.shown_fields
+    stored = {each.name: each.short_name if short_names else each.name for each in result_fields}
     groups = {_heading(legend): ""}
     if all_periods:
         periods = list(result.periods)
         periods.insert(0, periods.pop(result.period_index(None)))
-        groups = {f"{p.name}: {_heading(legend)}": _is("period", p.name) for p in periods}
+        groups = {f"{p.name}: {_heading(legend)}": _equals("period", p.name) for p in periods}
     rules = _class_rules(result, legend, stored)
-    fields = {each.name: field for each, field in zip(ours, _fields(ours, short_names))}
+    fields = {
+        each.name: field for each, field in zip(result_fields, _fields(result_fields, short_names))
+    }
     listed = [fields.get(name, Field(name, "")) for name in reading_order(result, attributes)]
-    tip = _tip(result, legend, attributes, stored)
+    tip = _map_tip(result, legend, attributes, stored)
     left = result.settings.left_hand_traffic
     return line_style(groups, list(rules.values()), listed, left, tip=tip)
 
@@ -62,15 +67,15 @@ def result_style(
 def view_style(
     result: ResultData, attributes: Sequence[str], legend: Legend, period: int, listing: RankedList
 ) -> str:
-    """Style one indicator in one period, with the numbered list and only the classes that show."""
+    """Style one indicator in one period, with the numbered list. Empty classes are left out."""
     stored = {each.name: each.name for each in result.shown_fields}
     present = set(legend.classify(result, period).tolist())
     rules = [rule for i, rule in _class_rules(result, legend, stored).items() if i in present]
     rank = ""
     if items := listing.items[:HALOS]:
         ids = result.links.ids
-        members = ", ".join(_text(ids[link]) for item in items for link in item.members)
-        heads = ", ".join(_text(ids[item.members[-1]]) for item in items)
+        members = ", ".join(_string_literal(ids[link]) for item in items for link in item.members)
+        heads = ", ".join(_string_literal(ids[item.members[-1]]) for item in items)
         halo = Rule(listing.title, f'"link_id" IN ({members})', HALO_COLOUR, _HALO_WIDTH, halo=True)
         rank = f'array_find(array({heads}), "link_id") + 1'
         pin = Rule("Rank in the list", f'"link_id" IN ({heads})', PIN_COLOUR, 0, pin=rank)
@@ -81,14 +86,14 @@ def view_style(
         rules,
         [],
         result.settings.left_hand_traffic,
-        shown=_is("period", when.name),
+        shown=_equals("period", when.name),
         lowest_on_top=rank,
-        tip=_tip(result, legend, attributes, stored),
+        tip=_map_tip(result, legend, attributes, stored),
     )
 
 
 def bottleneck_style(left_hand_traffic: bool, *, short_names: bool = False) -> str:
-    """Draw the worst stretches as numbered halos, through which the links show."""
+    """Style the worst bottlenecks as numbered, translucent halos."""
     top, width = f'"rank" <= {HALOS}', _HALO_WIDTH
     rules = [
         Rule("The others", f"NOT {top}", HALO_COLOUR, width / 2, halo=True, checked=False),
@@ -102,14 +107,14 @@ def bottleneck_style(left_hand_traffic: bool, *, short_names: bool = False) -> s
     )
 
 
-def _fields(ours: Iterable[Indicator], short_names: bool) -> list[Field]:
+def _fields(result_fields: Iterable[Indicator], short_names: bool) -> list[Field]:
     return [
         Field(
             each.short_name if short_names else each.name,
             each.title,
             each.decimals if each.kind == "real" else None,
         )
-        for each in ours
+        for each in result_fields
     ]
 
 
@@ -117,12 +122,12 @@ def _heading(legend: Legend) -> str:
     return "Change in P95" if legend.worded else f"{legend.label} ({legend.unit})"
 
 
-def _text(value: str) -> str:
+def _string_literal(value: str) -> str:
     return "'{}'".format(value.replace("\\", "\\\\").replace("'", "''"))
 
 
-def _is(field: str, value: str) -> str:
-    return f"{quoted(field)} = {_text(value)}"
+def _equals(field: str, value: str) -> str:
+    return f"{quoted(field)} = {_string_literal(value)}"
 
 
 def _within(field: str, low: float | None, high: float | None) -> list[str]:
@@ -133,14 +138,16 @@ def _within(field: str, low: float | None, high: float | None) -> list[str]:
 
 
 def _class_rules(result: ResultData, legend: Legend, stored: dict[str, str]) -> dict[int, Rule]:
-    """Return a rule for each position that ``Legend.classify`` may give, in order of drawing."""
+    """Return a rule for each class index of ``Legend.classify``, in drawing order."""
     if legend.worded:
-        percent, missing = stored["p95_change_percent"], _is("verdict", "too little data")
-        tests = [[_is("verdict", v), *_within(percent, low, high)] for *_, v, low, high in CHANGES]
+        percent, missing = stored["p95_change_percent"], _equals("verdict", "too little data")
+        tests = [
+            [_equals("verdict", v), *_within(percent, low, high)] for *_, v, low, high in CHANGES
+        ]
     else:
         missing = f"{quoted(stored[legend.name])} IS NULL"
         tests = [_within(stored[legend.name], each.low, each.high) for each in legend.classes]
-    # Routes are usually laid over their links.
+    # Routes are usually drawn over their links, so they are wider and have a dark edge.
     bold = result.analysis.links_are_routes
     widening = 4 if bold else 0
     classes = {NO_DATA: (NO_DATA_CLASS, [missing]), **dict(enumerate(zip(legend.classes, tests)))}
@@ -154,11 +161,11 @@ def _class_rules(result: ResultData, legend: Legend, stored: dict[str, str]) -> 
     }
 
 
-def _tip(
+def _map_tip(
     result: ResultData, legend: Legend, attributes: Sequence[str], stored: dict[str, str]
 ) -> str:
     name = name_field(result, attributes)
     title = f"""coalesce({quoted(name)} || ' ', '')""" if name else "''"
     value = '"verdict"' if legend.worded else f"round({quoted(stored[legend.name])}, 2)"
-    label = _text(f": {legend.label} ")
+    label = _string_literal(f": {legend.label} ")
     return f"""concat({title}, "link_id", ', ', "period", {label}, coalesce({value}, 'unknown'))"""

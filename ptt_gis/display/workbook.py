@@ -1,4 +1,4 @@
-"""What a workbook holds, and how text stays text in a spreadsheet."""
+"""The sheets of a workbook, and the guard that stops spreadsheets running text as formulas."""
 
 from __future__ import annotations
 
@@ -12,18 +12,18 @@ from ..core.indicators import Indicator
 from ..errors import OutputError
 from ..inputs.tables.table import distinct_names
 
-_MOST_ROWS = 1_048_575
+_MAX_ROWS = 1_048_575
 #: A spreadsheet keeps 15 digits of a number.
 _LARGEST_EXACT = 10**15
 
 
 @dataclass(frozen=True)
 class Column:
-    """Cells are text, numbers, flags or ``None``."""
+    """One column of a sheet. Its cells are text, numbers, booleans or ``None``."""
 
     header: str
     cells: Sequence[Any]
-    #: The decimals to show, where the column is ours and holds numbers.
+    #: The number of decimals to show. Only numeric result columns have it.
     decimals: int | None = None
 
 
@@ -31,7 +31,7 @@ def workbook_sheets(
     table: Mapping[str, Sequence[Any]], fields: Iterable[Indicator], notes: Sequence[str] = ()
 ) -> dict[str, list[Column]]:
     """Return a table with readable headers and rounded figures, and a sheet that explains it."""
-    if (rows := max(map(len, table.values()))) > _MOST_ROWS:
+    if (rows := max(map(len, table.values()))) > _MAX_ROWS:
         raise OutputError(f"A workbook cannot hold {rows:,} rows; write .csv, or fewer periods.")
     known = {each.name: each for each in fields}
     headers = distinct_names(known[name].title if name in known else name for name in table)
@@ -70,7 +70,7 @@ def _plain(value: Any) -> Any:
 
 
 _FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
-#: A sign, a digit, and nothing that could call a function or do a sum.
+#: A signed number or id, such as -1042. It cannot call a function or do arithmetic.
 _NUMBER_OR_ID = re.compile(r"[+-]|[+-]\.?\d[\w.#]*([eE][+-]\d+)?(\|-?\d+)*", re.ASCII)
 
 

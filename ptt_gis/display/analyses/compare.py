@@ -34,20 +34,20 @@ def pages(content: ReportContent) -> Iterator[Html]:
         for item in content.listed[:1]
     )
     rows = [
-        (rank(item.rank), item.name, item.about, *_sides(content, item, "p95"), item.figure)
+        (rank(item.rank), item.name, item.about, *_times_as_text(content, item, "p95"), item.figure)
         for item in content.listed
     ]
     listed = table(("", "Stretch", "Verdict", "P95 before", "P95 after", "Change"), rows, 3)
-    findings = _counts(content), *largest, _totals(content), _CAUTION
+    findings = _verdict_sentence(content), *largest, _delay_sentence(content), _CAUTION
     yield content.first_page(findings, listed)
-    yield from (_page(content, item) for item in content.detailed)
+    yield from (_detail_page(content, item) for item in content.detailed)
 
 
 def _grid(content: ReportContent, name: str) -> Array:
     return content.result.own_columns[name].reshape(len(content.result.links), -1)
 
 
-def _counts(content: ReportContent) -> str:
+def _verdict_sentence(content: ReportContent) -> str:
     verdicts = _grid(content, "verdict")[~content.result.doubted]
     better, worse, tested = (
         int(np.isin(verdicts, words).any(axis=1).sum())
@@ -63,7 +63,7 @@ def _counts(content: ReportContent) -> str:
     )
 
 
-def _totals(content: ReportContent) -> str:
+def _delay_sentence(content: ReportContent) -> str:
     summary, currency = content.result.summary, content.result.settings.currency
     hours, cost = summary.get("delay_hours_change"), summary.get("delay_cost_change")
     if hours is None:
@@ -76,25 +76,25 @@ def _totals(content: ReportContent) -> str:
     )
 
 
-def _sums(content: ReportContent, item: ListEntry, name: str) -> list[float]:
+def _sums_before_and_after(content: ReportContent, item: ListEntry, name: str) -> list[float]:
     sides = [_grid(content, f"{name}_{side}")[item.members, item.period] for side in SIDES]
     known = np.isfinite(sides[0] + sides[1])
     return [float(side[known].sum()) if known.any() else np.nan for side in sides]
 
 
-def _sides(content: ReportContent, item: ListEntry, name: str) -> list[str]:
-    return durations(*_sums(content, item, name))
+def _times_as_text(content: ReportContent, item: ListEntry, name: str) -> list[str]:
+    return durations(*_sums_before_and_after(content, item, name))
 
 
-def _page(content: ReportContent, item: ListEntry) -> Html:
+def _detail_page(content: ReportContent, item: ListEntry) -> Html:
     result, settings = content.result, content.result.settings
     days = [int(_grid(content, f"days_{side}")[item.members, item.period].max()) for side in SIDES]
-    before, after = _sums(content, item, "delay_hours")
+    before, after = _sums_before_and_after(content, item, "delay_hours")
     figures = [
         ("Period", content.heading_of(item.period)),
         ("Length", length(result.links.metres[item.members].sum(), settings.units)),
-        ("Usual time", " → ".join(_sides(content, item, "p50"))),
-        ("Time to allow (P95)", " → ".join(_sides(content, item, "p95"))),
+        ("Usual time", " → ".join(_times_as_text(content, item, "p50"))),
+        ("Time to allow (P95)", " → ".join(_times_as_text(content, item, "p95"))),
         ("Delay", f"{amount('delay_hours', after - before, None, signed=True)} a year"),
         ("Days with readings", f"{days[0]} before, {days[1]} after"),
     ]

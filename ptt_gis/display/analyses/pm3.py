@@ -30,23 +30,23 @@ def pages(content: ReportContent) -> Iterator[Html]:
             period_title(result.periods[item.period]),
             length(result.links.metres[item.members[0]], result.settings.units),
             item.figure,
-            _figure(_of(content, item, "max_tttr")[0]),
-            _figure(_of(content, item, "phed")[0]),
+            _two_decimals(_by_period(content, item, "max_tttr")[0]),
+            _two_decimals(_by_period(content, item, "phed")[0]),
         )
         for item in content.listed
     ]
     header = "", "Failing segment", "Id", "Worst period", "Length", "LOTTR", "TTTR", "PHED"
     yield content.first_page(_findings(content), table(header, rows, 4))
-    yield from (_page(content, item) for item in content.detailed)
+    yield from (_detail_page(content, item) for item in content.detailed)
 
 
-def _of(content: ReportContent, item: ListEntry, name: str) -> list[float]:
+def _by_period(content: ReportContent, item: ListEntry, name: str) -> list[float]:
     return list(
         content.result.own_columns[name].reshape(len(content.result.links), -1)[item.members[0]]
     )
 
 
-def _figure(value: float) -> str:
+def _two_decimals(value: float) -> str:
     return f"{value:,.2f}" if math.isfinite(value) else "–"
 
 
@@ -78,16 +78,18 @@ def _findings(content: ReportContent) -> Iterator[str]:
             yield text
 
 
-def _page(content: ReportContent, item: ListEntry) -> Html:
-    n, p50, p80, lottr, tttr = (_of(content, item, c) for c in ("n", "p50", "p80", "lottr", "tttr"))
+def _detail_page(content: ReportContent, item: ListEntry) -> Html:
+    n, p50, p80, lottr, tttr = (
+        _by_period(content, item, c) for c in ("n", "p50", "p80", "lottr", "tttr")
+    )
     rows = [
         (
             period_title(p),
             f"{n[i]:,}",
             duration(p50[i]),
             duration(p80[i]),
-            _figure(lottr[i]),
-            _figure(tttr[i]),
+            _two_decimals(lottr[i]),
+            _two_decimals(tttr[i]),
         )
         for i, p in enumerate(content.result.periods)
     ]

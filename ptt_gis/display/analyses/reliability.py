@@ -20,7 +20,7 @@ from ...settings import Thresholds
 from ..legends import indicator_legends
 from ..presentation import Presentation, TextTable
 from ..ranked_lists import ListEntry, ListMaker, RankedList
-from ..report.content import ReportContent, trust
+from ..report.content import ReportContent, coverage_sentences
 from ..report.markup import Html, facts, rank, table, tag
 from ..sentences import (
     allowance,
@@ -33,7 +33,7 @@ from ..sentences import (
     sensors_to_check,
 )
 
-_KINDS = {
+_KIND_MEANINGS = {
     SLOW: "Its usual delay is larger than the difference between days.",
     UNPREDICTABLE: "Its bad days are far slower than its usual ones.",
     BOTH: "It is usually slow, and some days are far slower than others.",
@@ -46,28 +46,37 @@ _ADDED_UP_NOTE = (
 
 def pages(content: ReportContent) -> Iterator[Html]:
     """Yield the first page, and one for each of the worst bottlenecks."""
-    extent = _extent(content)
+    extent = _extent_sentence(content)
     first = content.listed[:1]
-    worst = f"The worst bottleneck is {first[0].name}. {_lead(content, first[0])}" if first else ""
+    worst = (
+        f"The worst bottleneck is {first[0].name}. {_opening_sentences(content, first[0])}"
+        if first
+        else ""
+    )
     if first and first[0].stretch and first[0].stretch.warning:
         worst += f" {first[0].stretch.warning}"
     none = "No stretch of road counts as a bottleneck." if extent else ""
-    third = _totals(content) or _pattern(content)
-    findings = worst or none, extent, third, trust(content.result, "those are not ranked")
-    yield content.first_page(findings, _table(content))
+    third = _delay_sentence(content) or _pattern_sentence(content)
+    findings = (
+        worst or none,
+        extent,
+        third,
+        coverage_sentences(content.result, "those are not ranked"),
+    )
+    yield content.first_page(findings, _first_page_table(content))
     for item in content.detailed:
         if item.stretch:
-            yield _page(content, item, item.stretch)
+            yield _detail_page(content, item, item.stretch)
 
 
-def _extent(content: ReportContent) -> str:
+def _extent_sentence(content: ReportContent) -> str:
     """Say how much of the network is unreliable in its worst period."""
     result, limit = content.result, content.thresholds.threshold
     index = np.where(result.doubted[:, None], np.nan, result.grid("planning_time_index"))
     has_lengths = bool((result.links.metres > 0).any())
     weights = np.nan_to_num(result.links.metres) if has_lengths else np.ones(len(index))
     bad, measured = weights @ (index >= limit), weights @ np.isfinite(index)
-    # A period in which few links could be measured does not speak for the network.
+    # Skip periods with under half the coverage of the best period: they are not representative.
     periods = [i for i in partial_week_periods(result.periods) if 2 * measured[i] >= measured.max()]
     period = max(periods or [int(measured.argmax())], key=lambda i: (bad[i], measured[i]))
     if not measured[period]:
@@ -87,7 +96,7 @@ def _extent(content: ReportContent) -> str:
     )
 
 
-def _totals(content: ReportContent) -> str:
+def _delay_sentence(content: ReportContent) -> str:
     summary, settings = content.result.summary, content.result.settings
     if summary.get("delay_hours") is None:
         return ""
@@ -104,7 +113,7 @@ def _totals(content: ReportContent) -> str:
     return f"{text} That is worth {delay}, and unreliability {spread} more." if delay else text
 
 
-def _pattern(content: ReportContent) -> str:
+def _pattern_sentence(content: ReportContent) -> str:
     if len(content.listed) < 3 or len(partial_week_periods(content.result.periods)) < 2:
         return ""
     period, count = Counter(item.period for item in content.listed).most_common(1)[0]
@@ -119,13 +128,13 @@ def _pattern(content: ReportContent) -> str:
     return f"{text}."
 
 
-def _lead(content: ReportContent, item: ListEntry) -> str:
+def _opening_sentences(content: ReportContent, item: ListEntry) -> str:
     subject, stretch, text = content.subject(item), item.stretch, ""
     when = content.during(item.period)
     usual, bad = (subject.column(name)[item.period] for name in ("p50", "p95"))
     if stretch and stretch.queue_start:
         text = f"On {stretch.queue_days} it queues from about {stretch.queue_start} to "
-        text += f"{stretch.queue_end}{_fineness(content, stretch)}. "
+        text += f"{stretch.queue_end}{_precision_note(content, stretch)}. "
     if peak := subject.peak(item.period):
         when, usual, bad = f"at {peak[0]}", *peak[1:]
     usually, empty, _ = durations(usual, subject.free_flow, bad)
@@ -136,8 +145,8 @@ def _lead(content: ReportContent, item: ListEntry) -> str:
     )
 
 
-def _fineness(content: ReportContent, stretch: Stretch) -> str:
-    """Say how coarse a queue's times are, where half hours had to be merged."""
+def _precision_note(content: ReportContent, stretch: Stretch) -> str:
+    """Say how precise a queue's times are, if its slots are an hour or more wide."""
     if not (profiles := content.result.profiles):
         return ""
     first = HALF_HOURS if "weekend" in str(stretch.queue_days) else 0
@@ -148,7 +157,7 @@ def _fineness(content: ReportContent, stretch: Stretch) -> str:
     return f" (the readings tell that only to within {hours:.2g} h)" if hours >= 1 else ""
 
 
-def _table(content: ReportContent) -> Html:
+def _first_page_table(content: ReportContent) -> Html:
     result, listing = content.result, content.listing
     if not content.listed:
         header, *links = least_reliable(result, content.thresholds) or [()]
@@ -179,7 +188,7 @@ def _table(content: ReportContent) -> Html:
     return tag("div", table(header, rows, 4), tag("p.note", note))
 
 
-def _page(content: ReportContent, item: ListEntry, stretch: Stretch) -> Html:
+def _detail_page(content: ReportContent, item: ListEntry, stretch: Stretch) -> Html:
     subject, settings = content.subject(item), content.result.settings
     usual, hours = subject.column("p50")[item.period], stretch.congested_hours
     pace = speed(stretch.length_m / usual, settings.units)
@@ -202,7 +211,7 @@ def _page(content: ReportContent, item: ListEntry, stretch: Stretch) -> Html:
         ),
     ]
     notes = (
-        _KINDS[stretch.kind],
+        _KIND_MEANINGS[stretch.kind],
         _ADDED_UP_NOTE if len(item.members) > 1 else "",
         "Delay and costs are for this period only." if math.isfinite(stretch.delay_hours) else "",
         f"{counted(len(item.members), 'link')}, ending with {stretch.head_link}; at least "
@@ -210,7 +219,7 @@ def _page(content: ReportContent, item: ListEntry, stretch: Stretch) -> Html:
     )
     warning = tag("p.warning", stretch.warning or "")
     charts = *content.through_the_day(item), content.curve(item, *notes)
-    return content.page(item, _lead(content, item), facts(figures), warning, *charts)
+    return content.page(item, _opening_sentences(content, item), facts(figures), warning, *charts)
 
 
 def _bottlenecks(maker: ListMaker, period: int | None, most: int | None) -> RankedList:

@@ -18,7 +18,7 @@ from ..report.content import ReportContent
 from ..report.markup import Html, rank, table, tag
 from ..sentences import allowance, doubt_note, leave_advice, period_title
 
-_TOLD, _MOST_PERIODS = 4, 8
+_ROUTES_IN_FINDINGS, _MAX_PERIODS = 4, 8
 
 
 def pages(content: ReportContent) -> Iterator[Html]:
@@ -41,10 +41,13 @@ def pages(content: ReportContent) -> Iterator[Html]:
     arrival = result.options.arrive_by if isinstance(result.options, RouteOptions) else ""
     header = "", "Route", "Worst period", "Length", "Usual", "Allow", "90% interval of P95"
     listed = table((*header, f"Leave for {arrival}"), rows, 3)
-    findings = [f"{item.name}: {_lead(content, item)}" for item in content.listed[:_TOLD]]
+    findings = [
+        f"{item.name}: {_opening_sentences(content, item)}"
+        for item in content.listed[:_ROUTES_IN_FINDINGS]
+    ]
     yield content.first_page(findings, listed)
     for item in content.detailed:
-        yield _page(content, replace(item, period=_worst_period(content, item)))
+        yield _detail_page(content, replace(item, period=_worst_period(content, item)))
 
 
 def _worst_period(content: ReportContent, item: ListEntry) -> int:
@@ -53,7 +56,7 @@ def _worst_period(content: ReportContent, item: ListEntry) -> int:
     return worst if bad[worst] else int(bad.argmax())
 
 
-def _lead(content: ReportContent, item: ListEntry) -> str:
+def _opening_sentences(content: ReportContent, item: ListEntry) -> str:
     subject, period = content.subject(item), _worst_period(content, item)
     usual, bad = (subject.column(name)[period] for name in ("p50", "p95"))
     if not math.isfinite(bad):
@@ -66,7 +69,7 @@ def _lead(content: ReportContent, item: ListEntry) -> str:
     )
 
 
-def _page(content: ReportContent, item: ListEntry) -> Html:
+def _detail_page(content: ReportContent, item: ListEntry) -> Html:
     result, subject, [route] = content.result, content.subject(item), item.members
     rows = [
         (
@@ -75,7 +78,7 @@ def _page(content: ReportContent, item: ListEntry) -> Html:
             duration(subject.column("p50")[index]),
             allowance(subject.column("p95")[index]),
         )
-        for index, period in enumerate(result.periods[:_MOST_PERIODS])
+        for index, period in enumerate(result.periods[:_MAX_PERIODS])
     ]
     interval = subject.interval(item.period)
     notes = (
@@ -86,7 +89,7 @@ def _page(content: ReportContent, item: ListEntry) -> Html:
     warning = tag("p.warning", doubt_note(result, route))
     charts = *content.through_the_day(item), content.curve(item, *notes)
     figures = table(("Period", "Trips", "Usual", "Allow"), rows, 1)
-    return content.page(item, _lead(content, item), figures, warning, *charts)
+    return content.page(item, _opening_sentences(content, item), figures, warning, *charts)
 
 
 def _routes(maker: ListMaker, period: int | None, most: int | None) -> RankedList:

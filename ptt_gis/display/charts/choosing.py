@@ -1,4 +1,4 @@
-"""From what a user asks for to a chart."""
+"""Choose the chart, and the links in it, from the user's options."""
 
 from __future__ import annotations
 
@@ -43,13 +43,13 @@ def _subject(
     if rank is not None:
         found = find_bottlenecks(result, periods[0] if len(periods) == 1 else None, Thresholds())
         if whole_number("bottleneck", rank, 1) > len(found):
-            way_out = "give a lower <<bottleneck>>" if found else "choose a link with <<link>>"
-            raise OptionError(f"The result has {counted(len(found), 'bottleneck')}; {way_out}.")
+            advice = "give a lower <<bottleneck>>" if found else "choose a link with <<link>>"
+            raise OptionError(f"The result has {counted(len(found), 'bottleneck')}; {advice}.")
         return ChartSubject.bottleneck(result, found[rank - 1])
     if link_id is not None or len(result.links) == 1:
         return ChartSubject.link(result, 0 if link_id is None else result.link_index(link_id))
     if kind not in ("profile", "trend") or result.analysis.links_are_routes:
-        raise OptionError(f"Say what the {kind} is of, with <<link>> or <<bottleneck>>.")
+        raise OptionError(f"A {kind} chart needs a subject; give <<link>> or <<bottleneck>>.")
     trusted = np.flatnonzero(~result.doubted & np.isfinite(result.grid("free_flow")[:, 0]))
     if not len(trusted):
         raise InputError("No link has enough trusted readings; choose one with <<link>>.")

@@ -35,21 +35,21 @@ _PERCENTS = Axis(
 
 def curve_chart(subject: ChartSubject, periods: Sequence[int]) -> Chart:
     """Describe one panel for each period, all on one scale."""
-    drawn = [_period(subject, period) for period in periods]
+    drawn = [_panel_content(subject, period) for period in periods]
     y = time_axis(max(top for *_, top in drawn))
     return subject.chart(
         [Panel(title, _PERCENTS, y, marks, note) for title, note, marks, _ in drawn]
     )
 
 
-def _period(subject: ChartSubject, period: int) -> tuple[str, str, list[Series], float]:
+def _panel_content(subject: ChartSubject, period: int) -> tuple[str, str, list[Series], float]:
     """Return a panel's title, note and series, and the longest time that it must show."""
-    result, alone = subject.result, len(subject.links) == 1
+    result, is_one_link = subject.result, len(subject.links) == 1
     rows = np.array(subject.links) * len(result.periods) + period
     status, title = result.columns["status"][rows[0]], period_title(result.periods[period])
-    if alone:
-        odd = "" if status == "ok" else f", {status.replace('_', ' ')}"
-        title += f" (n = {result.columns['n'][rows[0]]:,}{odd})"
+    if is_one_link:
+        status_note = "" if status == "ok" else f", {status.replace('_', ' ')}"
+        title += f" (n = {result.columns['n'][rows[0]]:,}{status_note})"
     names = ("mean", "p95", "p95_low", "p95_high")
     mean, p95, low, high = (float(subject.column(name)[period]) for name in names)
     if np.isnan(p95):
@@ -76,7 +76,7 @@ def _period(subject: ChartSubject, period: int) -> tuple[str, str, list[Series],
         )
         sample = np.maximum(sample, old)
         top = max(top, old[-2])
-    elif alone:
+    elif is_one_link:
         points = np.column_stack((100 * CHARTED, sample))
         series.append(Series("rings", "Sample percentiles", INK, [points]))
     if np.isfinite(low):

@@ -1,4 +1,4 @@
-"""What a chart consists of, whoever draws it."""
+"""The parts of a chart, independent of whether it is drawn as SVG or by matplotlib."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ USUAL_COLOUR, BAD_COLOUR, BAND_COLOUR = "#14202b", "#c62d26", "#fbe6b3"
 
 @dataclass(frozen=True)
 class Axis:
-    """A range of values, and the words at some of them."""
+    """The label and range of an axis, and its ticks as (value, text)."""
 
     label: str
     low: float
@@ -27,7 +27,7 @@ class Axis:
 
 @dataclass(frozen=True)
 class Series:
-    """Paths of (x, y) points. Each label is in the legend once; an empty one is not."""
+    """Paths of (x, y) points. The legend shows each label once, and skips empty labels."""
 
     style: Literal["line", "dashes", "dots", "rings", "area"]
     label: str
@@ -53,7 +53,7 @@ class Chart:
     title: str
     panels: Sequence[Panel]
     notes: Sequence[str] = field(default_factory=list)
-    #: A doubt about the readings.
+    #: The warning about doubtful readings, if any.
     warning: str = ""
 
     @property
@@ -63,13 +63,16 @@ class Chart:
 
 
 def round_step(least: float) -> float:
-    """Return the first of 1, 2 and 5 times a power of ten that is no smaller."""
+    """Return the smallest step of 1, 2 or 5 times a power of ten that is at least ``least``."""
     power = 10.0 ** math.floor(math.log10(least))
     return power * next(factor for factor in (1, 2, 5, 10) if factor * power >= least)
 
 
 def time_axis(longest: float, free_flow: float | None = None) -> Axis:
-    """Return an axis of seconds from zero, worded in minutes if long, or in times free flow."""
+    """Return an axis from 0 to at least ``longest`` seconds.
+
+    Ticks are in seconds or minutes, or in multiples of ``free_flow`` if that is given.
+    """
     longest = longest if longest > 0 else 1
     unit, name = (60, "min") if longest > 240 else (1.0, "s")
     unit, name = (free_flow, "×") if free_flow else (unit, name)
@@ -84,6 +87,6 @@ def time_axis(longest: float, free_flow: float | None = None) -> Axis:
 
 
 def free_flow_line(seconds: float, x: Axis) -> list[Series]:
-    """Return the level of an empty road, if it is known."""
+    """Return a dashed line at the free-flow time, or no line if that time is not known."""
     level = Series("dashes", "Free flow", GREY, [[(x.low, seconds), (x.high, seconds)]])
     return [level] if math.isfinite(seconds) else []

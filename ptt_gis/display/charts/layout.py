@@ -13,14 +13,14 @@ from ...base.arrays import Floats
 from ..drawing import GREY, INK, RULE, WHITE, Dot, Drawing, Item, Label, Shape, box, text_width
 from .description import BAD_COLOUR, Chart, Panel, Series
 
-_SMALL, _LINE = 10, 15
+_FONT_SIZE, _LINE_HEIGHT = 10, 15
 _NARROWEST_PANEL = 280
 
 
 def chart_drawing(
     chart: Chart, width: float = 960, panel_height: float = 230, *, heading: bool = True
 ) -> Drawing:
-    """Put as many panels side by side as fit."""
+    """Lay out a chart with as many panels in a row as fit. Sizes are in pixels."""
     items: list[Item] = []
     y = 0.0
     if heading:
@@ -38,12 +38,12 @@ def chart_drawing(
     y += math.ceil(len(chart.panels) / columns) * panel_height + 10
     x = 10.0
     for series in chart.legend:
-        room = 34 + text_width(series.label, _SMALL)
-        x, y = (10, y + _LINE) if x + room > width + 12 else (x, y)
+        room = 34 + text_width(series.label, _FONT_SIZE)
+        x, y = (10, y + _LINE_HEIGHT) if x + room > width + 12 else (x, y)
         sample = {"area": box(x, y - 8, x + 16, y + 1), "line": [(x, y - 3), (x + 16, y - 3)]}
         sample["dashes"] = sample["line"]
         items += _marks(series, [np.array(sample.get(series.style, [(x + 8, y - 3)]))])
-        items.append(Label(series.label, x + 21, y, _SMALL))
+        items.append(Label(series.label, x + 21, y, _FONT_SIZE))
         x += room
     titles = ", ".join(panel.title for panel in chart.panels)
     return Drawing(width, y + 8, f"{chart.title}: {titles}", items)
@@ -51,7 +51,7 @@ def chart_drawing(
 
 def _panel(panel: Panel, x: float, y: float, width: float, height: float) -> Iterator[Item]:
     across, up = panel.x, panel.y
-    # Times carry their unit, and need no label.
+    # The ticks of a travel-time axis show their unit, so that axis needs no label.
     label = "" if up.label == "Travel time" else up.label
     left, right = x + 48 + (12 if label else 0), x + width - 16
     top = y + 24 + (12 if panel.note else 0)
@@ -64,17 +64,17 @@ def _panel(panel: Panel, x: float, y: float, width: float, height: float) -> Ite
         return pixels
 
     yield Label(panel.title, left, y + 13, 11.5, INK, bold=True)
-    yield Label(panel.note, left, y + 27, _SMALL)
+    yield Label(panel.note, left, y + 27, _FONT_SIZE)
     for value, text in up.ticks:
         level = placed([0, value])[0, 1]
         yield Shape([[(left - 3, level), (right, level)]], RULE, 0.8)
-        yield Label(text, left - 6, level + 3.5, _SMALL, anchor="end")
+        yield Label(text, left - 6, level + 3.5, _FONT_SIZE, anchor="end")
     for value, text in across.ticks:
         at = placed([value, 0])[0, 0]
         yield Shape([[(at, bottom), (at, bottom + 3)]], GREY, 0.8)
-        yield Label(text, at, bottom + 14, _SMALL, anchor="middle")
-    yield Label(across.label, (left + right) / 2, bottom + 28, _SMALL, anchor="middle")
-    yield Label(label, x + 12, (top + bottom) / 2, _SMALL, anchor="middle", angle=-90)
+        yield Label(text, at, bottom + 14, _FONT_SIZE, anchor="middle")
+    yield Label(across.label, (left + right) / 2, bottom + 28, _FONT_SIZE, anchor="middle")
+    yield Label(label, x + 12, (top + bottom) / 2, _FONT_SIZE, anchor="middle", angle=-90)
     for series in panel.series:
         paths = [placed(path) for path in series.paths]
         if series.style in ("dots", "rings"):

@@ -27,8 +27,8 @@ from .description import (
 )
 from .subject import ChartSubject
 
-_DAY = Axis("", 0, 24, [(hour, f"{hour:02}:00") for hour in range(0, 25, 6)])
-#: The first class is paler than on maps, so that a queue stands out of a filled panel.
+_DAY_AXIS = Axis("", 0, 24, [(hour, f"{hour:02}:00") for hour in range(0, 25, 6)])
+#: The colour of the fastest class in a scan. It is paler than on maps, so that queues stand out.
 FLOWING_COLOUR = "#dcebf3"
 
 
@@ -39,10 +39,10 @@ def profile_chart(subject: ChartSubject) -> Chart:
     panels = [
         Panel(
             f"{days.capitalize()}s",
-            _DAY,
+            _DAY_AXIS,
             y,
             _band(hours, day[:, USUAL], day[:, BAD_DAY], 0.25)
-            + free_flow_line(subject.free_flow, _DAY),
+            + free_flow_line(subject.free_flow, _DAY_AXIS),
             "Too few readings" if np.isnan(day).all() else "",
         )
         for days, day in zip(DAYS, times.reshape(len(DAYS), HALF_HOURS, -1))
@@ -75,7 +75,7 @@ def trend_chart(subject: ChartSubject) -> Chart:
 
 
 def _band(x: Floats, usual: Floats, bad: Floats, margin: float) -> list[Series]:
-    """Return two lines and the area between them, broken where they are not known."""
+    """Return the P50 and P95 lines and the area between them, with gaps where P50 is missing."""
     known = np.flatnonzero(np.isfinite(usual))
     runs = [run for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if len(run)]
 
@@ -96,7 +96,7 @@ def _band(x: Floats, usual: Floats, bad: Floats, margin: float) -> list[Series]:
 
 
 def scan_chart(subject: ChartSubject, units: str | None) -> Chart:
-    """Describe the slowdown along a road through the day, on which a queue is a wedge."""
+    """Describe the slowdown by distance and time of day. A queue appears as a wedge."""
     scan, stretch = subject.scan(), subject.stretch
     weekend = bool(stretch and "weekend" in (stretch.queue_days or stretch.period))
     edges, y = _distances(scan, units)
@@ -104,14 +104,14 @@ def scan_chart(subject: ChartSubject, units: str | None) -> Chart:
     slowdown = scan.slowdown[:, first : first + HALF_HOURS]
     days = "weekend day" if weekend else "weekday"
     panels = [
-        Panel(title, _DAY, y, _cells(slowdown[:, :, line], edges))
+        Panel(title, _DAY_AXIS, y, _cells(slowdown[:, :, line], edges))
         for title, line in ((f"A usual {days} (P50)", USUAL), (f"A bad {days} (P95)", BAD_DAY))
     ]
     return subject.chart(panels, summed=False)
 
 
 def _distances(scan: Scan, units: str | None) -> tuple[Sequence[float], Axis]:
-    """Return where each link starts and the last ends, and their axis."""
+    """Return the positions of the links' ends along the road, and the distance axis."""
     count = len(scan.names)
     metres, unit = (METRES_PER_MILE, "mi") if units == "us" else (1e3, "km")
     if not (scan.metres > 0).all():

@@ -1,4 +1,4 @@
-"""What a chart is of: a link, a route, a stretch or the whole network."""
+"""The subject of a chart: a link, a route, a stretch or the whole network."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from .description import Axis, Chart, Panel, time_axis
 
 @dataclass(frozen=True)
 class ChartSubject:
-    """Some links, whose times are added up."""
+    """The links that a chart shows. Their travel times are added up."""
 
     result: ResultData
     title: str
@@ -30,34 +30,34 @@ class ChartSubject:
 
     @classmethod
     def link(cls, result: ResultData, link: int) -> ChartSubject:
-        """Return a link or a route."""
+        """Return the subject for one link or route."""
         is_route = result.analysis.links_are_routes
         title = result.links.names[link] if is_route else f"Link {link_title(result, link)}"
         return cls(result, title, [link])
 
     @classmethod
     def bottleneck(cls, result: ResultData, stretch: Stretch) -> ChartSubject:
-        """Return a stretch."""
+        """Return the subject for a bottleneck."""
         return cls(result, f"Bottleneck {stretch.rank}: {stretch.name}", stretch.members, stretch)
 
     @property
     def free_flow(self) -> float:
-        """The time on an empty road; NaN if it is not known."""
+        """The total free-flow time in seconds; NaN if it is not known."""
         return float(np.nansum(self.result.grid("free_flow")[self.links, 0])) or np.nan
 
     def axis(self, times: Floats) -> Axis:
-        """Return an axis that holds some of its times."""
+        """Return a travel-time axis that is long enough for ``times``, in seconds."""
         longest = float(np.nan_to_num(times).max())
         return time_axis(longest, self.free_flow if self.is_network else None)
 
     def total(self, times: Array) -> Floats:
-        """Add up an array that has the links as its first axis."""
+        """Add up travel times over the links, which are the first axis of ``times``."""
         if len(self.links) == 1:
             return np.asarray(times[0], dtype=float)
         return added_up(times, self.result.grid("free_flow")[self.links, 0])
 
     def column(self, name: str) -> Floats:
-        """Return the sum of a column of seconds, for each period."""
+        """Return a travel-time column in seconds, added up over the links, for each period."""
         return self.total(self.result.grid(name)[self.links])
 
     def interval(self, period: int) -> str:
@@ -66,28 +66,29 @@ class ChartSubject:
         return "–" if low == "–" else f"{low} to {high}"
 
     def peak(self, period: int) -> tuple[str, float, float] | None:
-        """Return when a queue's worst half hour in a period starts, and its P50 and P95."""
+        """Return the clock time, P50 and P95 (seconds) of a queue's worst half hour in a period."""
         result, days = self.result, self.stretch and self.stretch.queue_days
         if not (result.profiles and days):
             return None
         times = np.nan_to_num(self.total(result.profiles.grid(self.links)))
         times *= cells_of(result.periods[period])[:, None]
         cell = int(times[:, BAD_DAY if str(days).startswith("bad") else USUAL].argmax())
-        # Half hours that are all quicker than their period were too thin to meet its bad days.
+        # A peak below the period's own P95 means that the half hours had too few readings to
+        # include the bad days, so it is not reported.
         if times[cell, BAD_DAY] < 0.95 * self.column("p95")[period]:
             return None
         return clock(cell % HALF_HOURS), times[cell, USUAL], times[cell, BAD_DAY]
 
     def scan(self) -> Scan:
-        """Return the links along it."""
+        """Return the slowdown through the day of each link along the route or stretch."""
         result = self.result
         route = result.scans.get(result.links.ids[self.links[0]])
         return route or result.scan(result.links, self.links)
 
     def chart(self, panels: list[Panel], *, summed: bool = True) -> Chart:
-        """Give panels their title, and the notes that belong beside them."""
-        notes, alone = list(self.result.captions), len(self.links) == 1
-        if summed and not alone:
+        """Return a chart of the panels, with the subject's title, notes and warning."""
+        notes, is_one_link = list(self.result.captions), len(self.links) == 1
+        if summed and not is_one_link:
             notes.append("The links' times are added up; one trip seldom meets the worst of all.")
-        doubt = doubt_note(self.result, self.links[0]) if alone else ""
+        doubt = doubt_note(self.result, self.links[0]) if is_one_link else ""
         return Chart(self.title, panels, notes, doubt)

@@ -1,4 +1,4 @@
-"""What the reports of all analyses share: the first page, and the head of a page of detail."""
+"""The parts that all reports share: the first page, and the layout of a detail page."""
 
 from __future__ import annotations
 
@@ -20,17 +20,21 @@ from ..sentences import dates_of, period_with_hours, title_of
 from ..still.sheet import inset_map
 from .markup import WIDTH, Html, chart, picture, rank, tag
 
-#: The first page lists at most so many.
+#: The largest number of entries on the first page.
 LISTED = 10
-HALF = WIDTH // 2 - 10
-_IN_WORDS = {"all": "over the whole week", "am": "on weekday mornings", "weekend": "at weekends"}
-_IN_WORDS |= {"midday": "in the middle of a weekday", "pm": "on weekday afternoons"}
-_IN_WORDS |= {"overnight": "at night"}
+_HALF_WIDTH = WIDTH // 2 - 10
+_PERIOD_PHRASES = {
+    "all": "over the whole week",
+    "am": "on weekday mornings",
+    "weekend": "at weekends",
+}
+_PERIOD_PHRASES |= {"midday": "in the middle of a weekday", "pm": "on weekday afternoons"}
+_PERIOD_PHRASES |= {"overnight": "at night"}
 
 
 @dataclass(frozen=True)
 class ReportContent:
-    """A result, its list, and how many of the list get a page."""
+    """A result and its numbered list. The first ``top`` entries each get a detail page."""
 
     result: ResultData
     listing: RankedList
@@ -39,22 +43,22 @@ class ReportContent:
 
     @property
     def listed(self) -> list[ListEntry]:
-        """Those on the first page."""
+        """The entries that are listed on the first page."""
         return self.listing.items[: min(self.top or LISTED, LISTED)]
 
     @property
     def detailed(self) -> list[ListEntry]:
-        """Those with a page of their own."""
+        """The entries that get a detail page."""
         return self.listing.items[: self.top]
 
     def subject(self, item: ListEntry) -> ChartSubject:
-        """Return what an item's charts are of."""
+        """Return the subject of an entry's charts."""
         return ChartSubject(self.result, item.name, item.members, item.stretch)
 
     def during(self, period: int) -> str:
-        """Return a period as the end of a sentence."""
+        """Return a period as a phrase, such as "on weekday mornings"."""
         name = self.result.periods[period].name
-        return _IN_WORDS.get(name, f"in the period {name}")
+        return _PERIOD_PHRASES.get(name, f"in the period {name}")
 
     def heading_of(self, period: int) -> str:
         """Return a period with its hours."""
@@ -79,16 +83,18 @@ class ReportContent:
         )
 
     def page(self, item: ListEntry, lead: str, figures: Html, *rest: str) -> Html:
-        """Return an item's page: where it is beside its figures, and then the rest."""
+        """Return an entry's detail page: its map beside its figures, followed by ``rest``."""
         result, shown = self.result, Html("")
         if result.links.lines.drawn[item.members].any():
             legend = legend_named(result, DEFAULT_INDICATOR)
-            shown = picture(inset_map((HALF, 185), result, legend, item.period, [item], close=True))
+            shown = picture(
+                inset_map((_HALF_WIDTH, 185), result, legend, item.period, [item], close=True)
+            )
         title = tag("h2", rank(item.rank), " ", item.name)
         return tag("section", title, tag("p.lead", lead), tag("div.halves", shown, figures), *rest)
 
     def through_the_day(self, item: ListEntry) -> list[Html]:
-        """Return an item's profile and scan, as far as the data gives them."""
+        """Return an entry's profile and scan, or a note if the readings give no profile."""
         subject, profiles = self.subject(item), self.result.profiles
         if profiles is None or not (profiles.grid(item.members) > 0).any():
             return [tag("p.note", "The readings are too few, or lack the times, to show a day.")]
@@ -99,16 +105,16 @@ class ReportContent:
         return charts
 
     def curve(self, item: ListEntry, *beside: str) -> Html:
-        """Return an item's percentile curve, with some notes."""
+        """Return an entry's percentile curve, with notes beside it."""
         described = curve_chart(self.subject(item), [item.period])
-        drawn = chart("How often: the spread of times", described, HALF, 160)
+        drawn = chart("How often: the spread of times", described, _HALF_WIDTH, 160)
         return tag(
             "div.halves", drawn, tag("div.beside", *(tag("p.note", text) for text in beside))
         )
 
 
-def trust(result: ResultData, consequence: str) -> str:
-    """Say on how much of the network the findings rest."""
+def coverage_sentences(result: ResultData, consequence: str) -> str:
+    """Say how many links were measured, and what limits the readings have."""
     count, doubted = len(result.links), int(result.doubted.sum())
     measured = int((result.curve_of_row >= 0).reshape(count, -1).any(axis=1).sum())
     share = f"{measured:,} of {counted(count, 'link')}" if measured < count else "every link"

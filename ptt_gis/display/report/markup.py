@@ -1,4 +1,4 @@
-"""HTML in which users' text stays text: a string is escaped unless it is ``Html`` already."""
+"""Build HTML safely: every string is escaped unless it is already ``Html``."""
 
 from __future__ import annotations
 
@@ -9,18 +9,18 @@ from ..charts.description import Chart
 from ..charts.layout import chart_drawing
 from ..drawing import Drawing, printable, svg_of
 
-#: The pixels across a page, which fit both A4 and Letter.
+#: The width of a page in pixels. It fits both A4 and Letter.
 WIDTH = 680
 
 
 class Html(str):
-    """Markup."""
+    """Text that is already HTML, and must not be escaped again."""
 
     __slots__ = ()
 
 
 def tag(name: str, *children: str) -> Html:
-    """Return an element, named as ``p`` or ``p.note``. One without content is left out."""
+    """Return an element, named as ``p`` or ``p.note``. Empty ones are left out, except cells."""
     element, _, style = name.partition(".")
     inner = "".join(c if isinstance(c, Html) else escape(printable(c)) for c in children)
     if not inner and element not in ("td", "th"):
@@ -30,7 +30,7 @@ def tag(name: str, *children: str) -> Html:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int) -> Html:
-    """Return a table whose later columns are numbers. Columns that are empty are left out."""
+    """Return a table of ``text_columns`` text columns, then numbers. Empty columns are dropped."""
     columns = [
         [
             tag(("td" if row else "th") + (".number" if place >= text_columns else ""), cell)
@@ -44,7 +44,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: in
 
 
 def facts(pairs: Iterable[tuple[str, str]], style: str = "facts") -> Html:
-    """Return names and values, without those that have no value."""
+    """Return a table of names and values, leaving out the names that have no value."""
     known = ((name, value) for name, value in pairs if value and not value.startswith("–"))
     return tag(f"table.{style}", *(tag("tr", tag("th", n), tag("td", v)) for n, v in known))
 
@@ -61,5 +61,5 @@ def chart(heading: str, described: Chart, width: float = WIDTH, height: float = 
 
 
 def rank(number: int) -> Html:
-    """Return a number as the map's pins show it."""
+    """Return a rank, styled like the pins on the map."""
     return tag("span.rank", str(number))

@@ -1,4 +1,4 @@
-/* Keeps the view in the address, so that a reload or a shared link returns to it. */
+/* Stores the view in the URL, so that a reload or a shared link restores it. */
 /* exported keepInAddress */
 
 function addressOf({ map, data, indicator, period, list, selection, layer }) {
@@ -15,7 +15,7 @@ function addressOf({ map, data, indicator, period, list, selection, layer }) {
   return `#${state}`;
 }
 
-/* Whatever is missing or makes no sense stays as it is. */
+/* Restores the view from the URL. Missing or invalid values are ignored. */
 function restoreFrom(address, app) {
   const state = new URLSearchParams(address.slice(1)), { data } = app;
   const position = (key) => data.periods.findIndex(({ name }) => name === state.get(key));
@@ -33,7 +33,7 @@ function restoreFrom(address, app) {
 }
 
 function keepInAddress(app) {
-  // In a notebook the page has no address of its own.
+  // In a notebook the page has no URL of its own.
   if (!/^(https?|file):$/.test(location.protocol)) return;
   if (location.hash) restoreFrom(location.hash, app);
   window.addEventListener("hashchange", () => restoreFrom(location.hash, app));

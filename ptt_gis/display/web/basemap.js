@@ -4,7 +4,7 @@
 
 const TILE_ADDRESS = /^https?:\/\/(?=.*\{z\})(?=.*\{x\})(?=.*\{-?y\})([^{}]|\{(-?y|[xzsr])\})+$/;
 
-/* Returns the controls. onChange learns whether tiles are showing. */
+/* Returns the basemap controls. onChange is called with whether tiles are showing. */
 function basemapChooser(map, data, onChange) {
   // OpenStreetMap refuses requests without a Referer, and a page opened from disk sends none.
   const served = /^https?:/.test(document.baseURI);

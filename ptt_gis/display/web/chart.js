@@ -1,4 +1,4 @@
-/* The cards' charts, as SVG. They are described as in display/charts: axes and series. */
+/* The cards' charts, as SVG. As in display/charts, a chart consists of axes and series. */
 /* global element, svgElement, formatTime, formatLength */
 /* exported curveChart, profileChart, scanChart */
 
@@ -17,7 +17,7 @@ function timeAxis(longest) {
   return { high: count * step * unit, ticks };
 }
 
-/* A series has a class, and points that make a line, an area, a dot or the place of a text. */
+/* A series has a CSS class, and points that give a line, an area, a dot or a text's position. */
 function panel({ title = "", description = title, x, y, series, height = 110 }) {
   const bottom = PLOT.top + height;
   const across = (value) => PLOT.left + ((PLOT.right - PLOT.left) * value) / x.high;
@@ -58,7 +58,7 @@ function curveChart(result, link, period) {
     description: `Percentile curve: median ${formatTime(value("p50"))}, P95 ${formatTime(p95)}`,
     title: before ? "Grey: before. Black: after. Dashes: free flow" : "Dashes: free flow",
     x,
-    // The last percent may be far slower than the rest, and must not flatten them.
+    // Limit the axis: the last percentile can be so slow that the rest of the curve would look flat.
     y: timeAxis(Math.min(Math.max(curve.at(-1)[1], worst, value("p95_high") || 0), 1.7 * worst)),
     series: [
       freeFlowLine(value("free_flow"), x),

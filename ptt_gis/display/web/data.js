@@ -2,7 +2,7 @@
 /* global capitalised */
 /* exported Result, NO_DATA, DOUBTFUL */
 
-/* The positions of the two classes that every indicator has beside its own. */
+/* The indices of the two extra classes that every indicator has. */
 const NO_DATA = -1, DOUBTFUL = -2;
 const DIRECTIONS = ["northbound", "eastbound", "southbound", "westbound"];
 
@@ -96,7 +96,7 @@ class Result {
     return end > first ? [this.point(first), this.point(end - 1)] : null;
   }
 
-  /* The bounds of some links, or null if none has geometry. */
+  /* The bounds of the given links, or null if none has geometry. */
   bounds(links) {
     const box = [Infinity, Infinity, -Infinity, -Infinity];
     for (const link of links) {
@@ -106,7 +106,7 @@ class Result {
     return box[0] > box[2] ? null : L.latLngBounds(corner(box[0], box[1]), corner(box[2], box[3]));
   }
 
-  /* The links at the heart of the network: a few long roads out of town would leave it tiny. */
+  /* The links of the main network. A few long roads out of town would make the town look tiny. */
   core() {
     const drawn = [...this.data.ids.keys()].filter((link) => this.boxes[4 * link] < Infinity);
     const measured = drawn.filter((link) => this.value("p95", link, this.data.period) > 0);
@@ -168,7 +168,7 @@ class Result {
       new Map(links.map((each, i) => [each, { reason: reasons[i], share: shares[i] }]))).get(link);
   }
 
-  /* The position of a link's class, from good to bad. */
+  /* The index of a link's class. Classes run from good to bad. */
   classOf(link, period, indicator) {
     if (this.data.doubts.muted && this.doubt(link)) return DOUBTFUL;
     const value = this.value(indicator.name, link, period);
@@ -185,7 +185,7 @@ class Result {
     return classes[index] ?? (index === DOUBTFUL ? this.data.doubts : this.data.noData);
   }
 
-  /* [percent, seconds] along a curve. */
+  /* The points of a percentile curve, as [percent, seconds]. */
   curve(link, period, curves = "curves", p95 = this.value("p95", link, period)) {
     const { percents, scale, text } = this.data[curves];
     const steps = this.once(curves, () => this.unpack(text, Uint16Array));
@@ -201,7 +201,7 @@ class Result {
     return p95 ? this.curve(link, period, "curvesBefore", p95) : null;
   }
 
-  /* A reader of packed days: for a link's number, 96 half hours of [P50, P95], or null in a gap. */
+  /* Returns a function from a link's index to its 96 half hours: [P50, P95], or null in a gap. */
   unpackDays(text) {
     const numbers = this.unpackSigned(text), starts = [], { scale } = this.data.profiles;
     for (let i = 0, cell = 0; i < numbers.length; i += numbers[i] < 0 ? 1 : 3) {
@@ -227,7 +227,7 @@ class Result {
     return this.once("profiles", () => this.unpackDays(this.data.profiles.text))(link);
   }
 
-  /* The lengths and the slowdowns of some links, or of those along a route. */
+  /* The length in metres and the slowdowns of each given link, or of each link along a route. */
   scan(links) {
     const route = this.data.scans[links[0]];
     if (route) {

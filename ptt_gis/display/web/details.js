@@ -30,7 +30,7 @@ function facts(pairs) {
   return element("dl", {}, pairs.flatMap(([name, text]) => [element("dt", {}, name), element("dd", {}, text)]));
 }
 
-/* Delay and its costs, as far as they are known. */
+/* The rows for delay and its costs. Unknown values are left out. */
 function costFacts(data, value) {
   const rows = [["delay_hours", "Delay a year", "vehicle-hours"], ["delay_cost", "Its cost", data.currency],
     ["unreliability_cost", "Cost of unreliability", data.currency]];

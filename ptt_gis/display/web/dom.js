@@ -1,4 +1,4 @@
-/* Elements and wording. Text always enters the page as text, never as markup. */
+/* Builds elements and formats numbers. Text always enters the page as text, never as markup. */
 /* exported element, svgElement, button, swatch, fixed, formatTime, formatValue, formatLength,
    formatShare, formatRounded, formatSpeed, counted, advice, capitalised */
 
@@ -23,7 +23,7 @@ function button(className, onclick, ...children) {
   return element("button", { type: "button", class: className, onclick }, ...children);
 }
 
-/* A sample of a map line. It is drawn, not a background, so that it also prints. */
+/* A sample of a map line. It is SVG, because browsers do not print CSS backgrounds. */
 function swatch(mapClass, dashed) {
   const line = svgElement("line", {
     x1: 3, x2: 23, y1: 5, y2: 5,
@@ -39,7 +39,7 @@ function capitalised(text) {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
-/* Values arrive cut to half of the last digit, so a half must round up. */
+/* Values arrive rounded down to half of the last digit, so an exact half must round up. */
 function fixed(value, digits) {
   return (value + 1e-9).toLocaleString("en", {
     minimumFractionDigits: digits,
@@ -81,7 +81,7 @@ function formatLength(metres, units) {
   return metres < 995 ? `${fixed(metres, 0)}\u00a0m` : `${fixed(metres / 1000, 1)}\u00a0km`;
 }
 
-/* The time to allow is rounded up: advice that is a little short is wrong. */
+/* The time to allow is rounded up, so that the advice is never too short. */
 function advice(usual, p95) {
   const say = (seconds, round) => {
     if (p95 < 120 || seconds < 30) return `${Math.max(round(seconds), 1)} s`;

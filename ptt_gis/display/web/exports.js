@@ -1,4 +1,4 @@
-/* The buttons that take the map away: as a table, as a picture and on paper. */
+/* The buttons that export the map: as a CSV table, as a picture and to the printer. */
 /* global element, button, fixed, capitalised */
 /* exported exportButtons */
 
@@ -11,13 +11,13 @@ function download(blob, app, ending) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
-/* As display/spreadsheet.py: text that a spreadsheet would run gets an apostrophe. */
+/* As in display/workbook.py, text that a spreadsheet would run as a formula gets an apostrophe. */
 function textCell(text) {
   const runs = /^(\s*[=+\-@＝＋－＠]|[\t\r])/.test(text) && !/^[+-](\.?\d[\w.#]*([eE][+-]\d+)?(\|-?\d+)*)?$/.test(text);
   return `"${runs ? "'" : ""}${text.replaceAll('"', '""')}"`;
 }
 
-/* The links of the classes that are showing, in the period that is showing. */
+/* Returns CSV text of the links in the visible classes, for the current period. */
 function tableText({ result, data, period, indicator, layer }) {
   const usual = [{ name: "n", label: "Observations" }, { name: "p50", label: "P50 time", unit: "s" }, { name: "p95", label: "P95 time", unit: "s" }];
   const columns = [...new Map([...usual, ...data.facts, indicator].map((each) => [each.name, each])).values()];
@@ -33,7 +33,7 @@ function tableText({ result, data, period, indicator, layer }) {
   return `\ufeff${[header.map(textCell), ...rows].map((row) => row.join(",")).join("\r\n")}\r\n`;
 }
 
-/* Tiles belong to other sites, which do not let a page copy them, so the picture has none. */
+/* The picture has no basemap, because a page may not copy tiles that come from another site. */
 function picture({ map, layer, data, indicator, period, result }) {
   const frame = map.getContainer().getBoundingClientRect(), width = Math.max(frame.width, 760);
   const canvas = element("canvas", { width: 2 * width, height: 2 * (frame.height + BAND.top + BAND.bottom) });

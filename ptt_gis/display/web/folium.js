@@ -1,4 +1,4 @@
-/* What layers that users add through folium need, on a page that loads nothing from the web. */
+/* Lets the layers that users add with folium work without loading anything from the web. */
 /* exported prepareForFolium */
 
 function prepareForFolium(images) {

@@ -2,8 +2,8 @@
 /* global Result, NO_DATA, DOUBTFUL */
 /* exported LinkLayer */
 
-const MARGIN = 0.15; // Of the view, drawn beyond each edge for panning.
-const LINKS_A_STROKE = 64; // Long paths are slow to fill.
+const MARGIN = 0.15; // The share of the view that is drawn beyond each edge, for panning.
+const LINKS_A_STROKE = 64; // Links are drawn in batches, because one long path is slow to draw.
 const MOST_LABELS = 45;
 
 const LinkLayer = L.Layer.extend({
@@ -12,10 +12,10 @@ const LinkLayer = L.Layer.extend({
     this.styles = [];
     this.classes = new Int8Array(result.count).fill(NO_DATA);
     this.selected = [];
-    this.hidden = new Set(); // Positions of classes.
+    this.hidden = new Set(); // The indices of the hidden classes.
     this.streets = new Result(result.data, result.data.streets);
     this.labelled = true;
-    this.marks = []; // Places that names must keep clear of.
+    this.marks = []; // The positions of the pins, which road names must not cover.
   },
 
   onAdd(map) {
@@ -33,7 +33,7 @@ const LinkLayer = L.Layer.extend({
     this.draw();
   },
 
-  /* While the map zooms, stretch the picture that is there. */
+  /* While the map zooms, scale the existing picture instead of drawing it again. */
   follow({ zoom = this._map.getZoom(), center = this._map.getCenter() }) {
     if (!this.corner) return;
     const offset = this._map._latLngToNewLayerPoint(this.corner, zoom, center);
@@ -54,7 +54,7 @@ const LinkLayer = L.Layer.extend({
     Object.assign(this.canvas.style, { width: `${size.x}px`, height: `${size.y}px` });
 
     const visible = this.linksWithin(L.point(0, 0), size);
-    // Lines are bold from close by, and thin from afar or where thousands share the view.
+    // Lines are wide when zoomed in, and thin when zoomed out or when thousands are in view.
     const room = Math.sqrt((size.x * size.y) / (visible.length + 1)) / 32;
     this.weight = Math.max(0.35, Math.min(1.8, room, Math.max(0.9, 0.25 * (map.getZoom() - 8))));
     const context = this.canvas.getContext("2d");
@@ -90,7 +90,7 @@ const LinkLayer = L.Layer.extend({
     }
   },
 
-  /* Routes alone would float in the void. */
+  /* Draws the streets behind the routes, so that readers can see where the routes are. */
   drawStreets(context) {
     const { firstPoint, points, data } = this.streets;
     context.beginPath();
@@ -179,7 +179,7 @@ const LinkLayer = L.Layer.extend({
     return paths;
   },
 
-  /* The nearest link within some pixels of a point of the map's container, or -1. */
+  /* The nearest link within `reach` pixels of a point in the map's container, or -1. */
   linkAt(containerPoint, reach) {
     const map = this._map;
     const point = map.containerPointToLayerPoint(containerPoint).add(map.getPixelOrigin()).subtract(this.origin);

@@ -1,4 +1,4 @@
-/* Builds the page around a Leaflet map, and keeps its parts in step. */
+/* Builds the page around a Leaflet map, and updates all its parts when the view changes. */
 /* global element, formatValue, Result, LinkLayer, basemapChooser, linkCard, itemCard, linkSubtitle, header,
    switches, legend, searchBox, numberedList, rankBadge, sensorList, summary, footer, keepInAddress, exportButtons */
 /* exported start */
@@ -18,7 +18,7 @@ class App {
     this.listeners.push(listener);
   }
 
-  /* Switch the indicator or the period. A chosen period brings its own list. */
+  /* Switch the indicator or the period. A new period also switches the list, unless one is given. */
   show({ indicator = this.indicator, period, list }) {
     if (period !== undefined) {
       this.period = period;
@@ -61,7 +61,7 @@ class App {
     this.layer.marks = heads;
   }
 
-  /* Choose {link}, {item} of the list, or null. */
+  /* Select a {link} or an {item} of the numbered list. null clears the selection. */
   select(selection, zoom = false) {
     if (!this.card.contains(document.activeElement)) this.opener = document.activeElement;
     this.selection = selection;
@@ -124,7 +124,7 @@ function listenToPointer(app) {
   });
 }
 
-/* Paper has another shape than the screen, so the view is fitted to it and put back afterwards. */
+/* Paper and screen differ in shape, so the view is fitted for printing and restored afterwards. */
 function listenToPrinting(app, root) {
   const { map } = app;
   let before = null;
