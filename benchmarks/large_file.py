@@ -63,7 +63,8 @@ def main() -> None:
     options = parser.parse_args()
     folder = HERE / "output"
     folder.mkdir(exist_ok=True)
-    source = folder / f"probe-{options.rows}-{options.links}{'-by-time' * options.by_time}.csv"
+    order = "-by-time" if options.by_time else ""
+    source = folder / f"probe-{options.rows}-{options.links}{order}.csv"
     size = f"{options.rows}, {options.links}"
     simulate(f"synthetic.write_probe_csv(path, {size}, by_time={options.by_time})", source)
 

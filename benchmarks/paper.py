@@ -19,9 +19,9 @@ from scipy import optimize, stats
 from ptt_gis.analyses.evaluate import OUTLIERS, with_outlier
 from ptt_gis.base.arrays import Floats
 from ptt_gis.core.accuracy import curve_errors
+from ptt_gis.core.cubics import formula_times, never_decreases
+from ptt_gis.core.curves import GRID, KNOT_Z, ON_GRID
 from ptt_gis.core.estimators import LOGARITHMIC_METHODS
-from ptt_gis.core.knots import GRID, KNOT_Z, ON_GRID
-from ptt_gis.core.repair import formula_times, never_decreases
 from ptt_gis.core.samples import Samples
 from ptt_gis.core.summaries import summarise
 from ptt_gis.geo.charts import BLUE, RED, draw_validity_domain

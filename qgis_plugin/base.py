@@ -13,8 +13,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from ptt_gis.errors import InputError, PttError
 
+from .dialog import dialog_of, with_labels
 from .given_layers import GivenLayer, given_layer
-from .messages import with_labels
 
 ICON = Path(__file__).parent / "icon.svg"
 #: The part of the progress bar that each stage fills, in percent.
@@ -137,8 +137,6 @@ class Algorithm(QgsProcessingAlgorithm):
         return help_address(self.page)
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
-        from .dialog import dialog_of
-
         return dialog_of(self, parent)
 
     def icon(self) -> QIcon:

@@ -18,6 +18,7 @@ from ptt_gis.base.report import Report
 from ptt_gis.errors import InputError, OptionError
 from ptt_gis.inputs.cells.column_names import plain_name
 from ptt_gis.inputs.cells.ids import cell_text
+from ptt_gis.inputs.tables.dialect import SheetTable
 from ptt_gis.inputs.tables.files import (
     SOME_FILES,
     WORKBOOK_SUFFIXES,
@@ -29,14 +30,12 @@ from ptt_gis.inputs.tables.files import (
     sort_tables,
 )
 from ptt_gis.inputs.tables.preview import Preview
-from ptt_gis.inputs.tables.sheet_table import SheetTable
 from ptt_gis.inputs.tables.table import Table, distinct_names
 from ptt_gis.network.building import Network
 from ptt_gis.network.geometry import Lines
 from ptt_gis.network.geometry_from_text import read_shapes
-from ptt_gis.network.plain_table import PlainTable, included_network
+from ptt_gis.network.plain_table import PlainTable, included_network, open_plain_table
 from ptt_gis.network.raw_features import Features
-from ptt_gis.network.table_files import open_plain_table
 from ptt_gis.results import saved_as_tables
 from ptt_gis.results.result_data import ResultData
 from ptt_gis.results.saved_format import damage_explained

@@ -25,7 +25,7 @@ from ptt_gis.placeholders import flag
 from ptt_gis.settings import OBSERVATIONS, Settings
 
 from .base import Run
-from .messages import with_labels
+from .dialog import with_labels
 
 Options = TypeVar("Options")
 

@@ -39,11 +39,10 @@ def table(header: str, rows: Iterable[Iterable[str]]) -> str:
 
 def columns_table(columns: Iterable[Indicator], *, formulas: bool = False) -> str:
     """Describe result columns."""
-    rows = (
-        [f"`{c.name}`", f"`{c.short_name}`", c.unit, *[c.formula] * formulas, c.meaning]
-        for c in columns
-    )
-    return table(f"Column, In a shapefile, Unit, {'Formula, ' * formulas}Meaning", rows)
+    rows = [[f"`{c.name}`", f"`{c.short_name}`", c.unit, c.formula, c.meaning] for c in columns]
+    if formulas:
+        return table("Column, In a shapefile, Unit, Formula, Meaning", rows)
+    return table("Column, In a shapefile, Unit, Meaning", ([*row[:3], row[4]] for row in rows))
 
 
 def options_table(kind: type) -> str:

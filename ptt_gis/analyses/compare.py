@@ -19,14 +19,7 @@ from ..core.quality import is_doubtful
 from ..core.samples import Samples
 from ..errors import InputError, OptionError, some_of
 from ..inputs.cells.day_ranges import DayRange, parse_ranges, within
-from ..results.analysis_types import (
-    COMPARE,
-    COMPARED,
-    CURVE_BEFORE,
-    SIDES,
-    VERDICTS,
-    packed_curves,
-)
+from ..results.analysis_types import COMPARE, COMPARED, CURVE_BEFORE, SIDES, VERDICTS, packed_curves
 from ..results.result_data import LinkEstimates, ResultData
 from ..samples.by_period import WeekSamples, read_by_period
 from ..samples.linking import ObservationSource

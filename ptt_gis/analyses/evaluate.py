@@ -12,11 +12,11 @@ import numpy as np
 from ..base.arrays import Bools, Floats
 from ..base.progress import Progress
 from ..core.accuracy import curve_errors
+from ..core.cubics import formula_times, is_valid
+from ..core.curves import GRID, KNOT_Z, ON_GRID
 from ..core.estimators import LOGARITHMIC_METHODS, estimate
 from ..core.indicators import Indicator
-from ..core.knots import GRID, KNOT_Z, ON_GRID
 from ..core.quality import is_doubtful
-from ..core.repair import formula_times, is_valid
 from ..core.samples import Samples
 from ..core.summaries import summarise
 from ..errors import InputError, counted

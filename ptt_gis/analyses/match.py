@@ -7,7 +7,7 @@ from ..base.progress import Progress
 from ..base.threads import MapFunction
 from ..core.indicators import BY_NAME, Indicator
 from ..errors import InputError
-from ..network.vendor_columns import with_vendor_options
+from ..network.raw_features import with_vendor_options
 from ..samples.preparing import Inputs
 from ..tracks.columns import track_layout
 from ..tracks.matching import find_passages

@@ -27,8 +27,7 @@ from ..samples.store import LocalStore
 from ..settings import ExcessiveDelay
 from .estimate_checks import warn_of_doubts
 from .pm3_delay import IN_A_CAR, DelayRule, delay_summary
-from .pm3_hpms import HPMS, state_code, submission
-from .pm3_network import Segments, network_measures, summary_lines
+from .pm3_network import HPMS, Segments, network_measures, state_code, submission, summary_lines
 from .reliability import GroupSummary, SummaryPlan, estimate_links, finished, summarise_group
 
 _COUNTED = "The measures count them all the same, as the rule asks"

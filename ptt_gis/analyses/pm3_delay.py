@@ -14,7 +14,7 @@ from ..errors import InputError, OptionError, counted, some_of
 from ..inputs.cells.column_names import by_words, lookup
 from ..inputs.cells.ids import id_text, match_ids
 from ..inputs.cells.numbers import parse_number
-from ..inputs.tables.small_table import read_small_table
+from ..inputs.tables.files import read_small_table
 from ..samples.periods import minute_of_week
 from ..samples.sorting import LinkGroup
 from ..samples.traffic import BY_DAY, hourly_traffic

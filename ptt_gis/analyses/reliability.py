@@ -9,21 +9,26 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Array, Floats, Ints
+from ..base.arrays import Array, Bools, Floats, Ints, offsets_of
 from ..base.progress import Progress
 from ..base.report import Report
+from ..base.threads import ordered_map
+from ..core.auto import Peers
 from ..core.estimators import estimate
 from ..core.indicators import COSTS, compute_indicators
 from ..core.quality import is_doubtful
 from ..core.samples import Samples
+from ..core.slot_percentiles import SlotPercentiles
 from ..core.summaries import Summaries, summarise
 from ..inputs.cells.day_ranges import iso_date
 from ..inputs.cells.timestamps import DAY
 from ..network.links import Links
 from ..results.analysis_types import RELIABILITY, AnalysisType
 from ..results.field_names import note_taken_names
+from ..results.profiles import SLOT, Profiles
 from ..results.result_data import LinkEstimates, ResultData
 from ..samples.by_period import WeekSamples, read_by_period
+from ..samples.by_slot import slot_samples
 from ..samples.linking import LinkedObservations, ObservationSource, nothing_left
 from ..samples.periods import ALL, FREE_FLOW, Period
 from ..samples.screening import Screening
@@ -31,7 +36,6 @@ from ..samples.sorting import LinkGroup
 from ..settings import Settings
 from .costs import Traffic, cost_columns, mean_delays, network_totals, warn_of_part_weeks
 from .estimate_checks import check_plausibility, explain_estimates, warn_of_doubts
-from .profiles import Slots, estimate_profiles
 
 FREE_FLOW_PERCENTILE = 0.15
 
@@ -240,3 +244,41 @@ def _in_rows(values: Array, rows: Ints, size: int) -> Array:
     column: Array = np.full(size, missing)
     column[rows] = values
     return column
+
+
+@dataclass(frozen=True)
+class Slots:
+    """The time-of-day slots of a group of links, summarised but not yet estimated."""
+
+    links: Ints
+    #: The width of each slot in half hours, as ``slot_samples`` returns it.
+    widths: Array
+    percentiles: SlotPercentiles
+
+    @classmethod
+    def of(cls, group: LinkGroup, minutes: Ints, settings: Settings) -> Slots:
+        """Split each link's readings into slots, and summarise each slot."""
+        samples, widths = slot_samples(group, minutes, settings.min_observations)
+        return cls(group.links, widths, SlotPercentiles.of(samples, settings.method))
+
+
+def estimate_profiles(parts: Sequence[Slots], doubted: Bools, threads: int) -> Profiles:
+    """Estimate all slots. The slots of ``doubted`` links are not used to estimate other links."""
+    peers = Peers.of(
+        p.percentiles.shapes[~doubted[p.links[np.nonzero(p.widths)[1]]]] for p in parts
+    )
+    counts = np.zeros(len(doubted), dtype=np.int64)
+    for part in parts:
+        counts[part.links] = np.count_nonzero(part.widths, axis=0)
+    offsets = offsets_of(counts)
+    slots = np.empty(offsets[-1], dtype=SLOT)
+
+    def fill(part: Slots) -> None:
+        cell, link = np.nonzero(part.widths)
+        rows = offsets[part.links[link]] + np.cumsum(part.widths > 0, axis=0)[cell, link] - 1
+        slots["cell"][rows], slots["width"][rows] = cell, part.widths[cell, link]
+        slots["n"][rows] = part.percentiles.n
+        slots["times"][rows] = part.percentiles.estimates(peers)
+
+    list(ordered_map(fill, parts, threads))
+    return Profiles(slots, offsets)

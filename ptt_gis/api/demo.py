@@ -8,7 +8,7 @@ import pyogrio
 
 from ..base.staging import staged
 from ..demo import simulation
-from ..demo.traces import write_traces
+from ..demo.simulation import write_traces
 from ..errors import OutputError
 from ..geo.gdal import gdal_address
 

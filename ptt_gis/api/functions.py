@@ -12,7 +12,7 @@ from ..analyses.compare import compare_dates
 from ..analyses.evaluate import evaluate_methods
 from ..analyses.inspect import Inspection, inspect_inputs
 from ..analyses.pm3 import pm3_measures
-from ..analyses.pm3_hpms import HPMS
+from ..analyses.pm3_network import HPMS
 from ..analyses.reliability import link_reliability
 from ..analyses.routes import route_reliability
 from ..analyses.running import Step, run_step

@@ -157,7 +157,7 @@ class Result:
         A link's default is its curves, and a bottleneck's its scan. The kind ``map`` is the still
         map. With no argument, draw the network's L-moment ratios over the domain of LMNPT.
         """
-        from ..display.charts.choosing import chart_for
+        from ..display.charts.kinds import chart_for
         from ..display.still.sheet import still_map
         from ..geo import charts
 

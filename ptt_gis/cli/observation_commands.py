@@ -184,7 +184,7 @@ def match(
     from ..analyses.match import FIELDS, passage_columns
     from ..api.opening import OpenedInputs
     from ..api.running import store_at
-    from ..geo.csv_file import write_csv
+    from ..geo.flat_files import write_csv
     from ..geo.xlsx_file import write_xlsx
     from .console import print_lines, print_written, shown_progress
 

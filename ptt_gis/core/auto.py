@@ -20,7 +20,7 @@ from scipy.special import ndtr
 
 from ..base.arrays import Floats, Ints
 from .cubics import evaluate_cubics
-from .knots import KNOT_Z, KNOTS, P1, P50, P99
+from .curves import KNOT_Z, KNOTS, P1, P50, P99
 from .lmoments import l_moments, weight_polynomials
 from .samples import Samples
 

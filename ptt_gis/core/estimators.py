@@ -9,11 +9,15 @@ import numpy as np
 from ..base.arrays import Array, Bools, Floats, by_chunks, ratio
 from ..base.compat import zip_equal
 from .auto import ENOUGH_OBSERVATIONS, Peers, blended_knots, cubic_weight
-from .cubics import evaluate_cubics, in_validity_domain, npt_coefficients
-from .curves import Curves
+from .cubics import (
+    evaluate_cubics,
+    in_validity_domain,
+    never_decreases,
+    npt_coefficients,
+    repaired_knots,
+)
+from .curves import KNOT_Z, ON_GRID, P95, Curves
 from .intervals import interval_basis, min_upper_ends, p95_interval
-from .knots import KNOT_Z, ON_GRID, P95
-from .repair import never_decreases, repaired_knots
 from .summaries import Summaries
 
 #: What each value of the ``status`` column means.
@@ -45,7 +49,7 @@ def estimate(
     """Fit a curve to every summary. To save memory, the curves overwrite ``percentiles``.
 
     ``empirical`` keeps the sample percentiles, and ``auto`` blends them with a cubic (auto.py).
-    The other methods evaluate their cubic (cubics.py), and repair it if needed (repair.py).
+    The other methods evaluate their cubic, and repair it if needed (cubics.py).
     Only ``auto`` uses other samples, and it never uses a tied or ``doubted`` sample for that.
     """
     trusted = ~summaries.tied if doubted is None else ~summaries.tied & ~doubted

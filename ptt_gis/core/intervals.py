@@ -10,8 +10,7 @@ import numpy as np
 from scipy.special import ndtri, stdtr, stdtrit
 
 from ..base.arrays import Array, Bools, Floats, Ints
-from .curves import Curves
-from .knots import KNOTS
+from .curves import KNOTS, Curves
 from .samples import Samples
 
 #: With fewer days than this, the variation between days cannot be measured, and is assumed.

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..base.arrays import Array, Floats, Ints
 from .auto import ENOUGH_OBSERVATIONS, Peers, blended_logs, cap_outliers, trimmed_shape
+from .curves import P50, P95
 from .estimators import estimate
-from .knots import P50, P95
 from .samples import Samples
 from .summaries import summarise
 

@@ -10,8 +10,8 @@ import numpy as np
 from ..base.arrays import Array, Bools, Floats, Ints
 from .auto import cap_outliers, trimmed_shape
 from .cubics import cornish_fisher_coefficients, npt_coefficients
+from .curves import KNOTS
 from .intervals import bounding_percentiles, share_margins
-from .knots import KNOTS
 from .lmoments import l_moments
 from .samples import Samples
 

@@ -9,9 +9,8 @@ from ..base.number_text import amount, duration, durations, length, speed
 from ..core.estimators import STATUSES
 from ..core.indicators import BY_NAME, COSTS
 from ..results.result_data import ResultData
-from .charts.curves import curve_chart
 from .charts.description import Chart
-from .charts.over_time import profile_chart, scan_chart
+from .charts.kinds import curve_chart, profile_chart, scan_chart
 from .charts.subject import ChartSubject
 from .presentation import presentation_of
 from .ranked_lists import ListEntry

@@ -25,7 +25,7 @@ from ..results.result_data import ResultData
 from ..samples.screening import WALKING_PACE
 from ..settings import MapOptions, Thresholds
 from . import classes
-from .charts.over_time import FLOWING_COLOUR
+from .charts.kinds import FLOWING_COLOUR
 from .legends import legend_named, with_map_options
 from .presentation import presentation_of
 from .ranked_lists import ListMaker, RankedList

@@ -1,17 +1,22 @@
-"""Write a layer in the format that its file extension names."""
+"""Write a layer as CSV, or in any other format that holds one table."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv as pcsv
+
 from ..base.staging import staged
 from ..core.indicators import Indicator
 from ..display.qml import users_sidecar
+from ..display.workbook import as_plain_text
 from ..errors import OutputError
+from ..inputs.tables.arrow_scanner import without_zone_type
 from ..results.field_names import shapefile_names
-from .arrow_rows import Layer
-from .csv_file import write_csv
+from .arrow_rows import Layer, text_array
 
 FLAT_SUFFIXES = (".shp", ".geojson", ".json", ".parquet", ".geoparquet", ".csv", ".xlsx")
 
@@ -42,3 +47,24 @@ def write_flat(
             gdal.write_layer(gdal.to_wgs84(layer), draft, "GeoJSON", path.stem)
         else:
             gdal.layer_frame(layer).to_parquet(draft, index=False)
+
+
+def write_csv(table: pa.Table, path: Path) -> None:
+    """Write UTF-8. Text that is not all ASCII gets a byte-order mark, which Excel needs."""
+    names = [as_plain_text(name) for name in table.column_names]
+    texts, columns = list(names), []
+    for column in table.columns:
+        if pa.types.is_dictionary(column.type):
+            column = column.cast(column.type.value_type)
+        if pa.types.is_timestamp(column.type) and column.type.tz:
+            column = pa.chunked_array([without_zone_type(column)])
+        if pa.types.is_string(column.type) or pa.types.is_large_string(column.type):
+            coded = pc.dictionary_encode(column.combine_chunks())
+            labels = [as_plain_text(label) for label in coded.dictionary.to_pylist()]
+            texts += labels
+            column = text_array(labels).take(coded.indices)
+        columns.append(column)
+    with path.open("wb") as file:
+        if not all(map(str.isascii, texts)):
+            file.write(b"\xef\xbb\xbf")
+        pcsv.write_csv(pa.table(columns, names=names), file)

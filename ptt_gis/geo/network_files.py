@@ -22,8 +22,7 @@ from ..inputs.tables.archives import zip_members
 from ..inputs.tables.blocks import FALLBACK_ENCODING
 from ..inputs.tables.files import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, shapefile_encoding
 from ..inputs.tables.table import Table
-from ..network.plain_table import PlainTable
-from ..network.table_files import open_plain_table
+from ..network.plain_table import PlainTable, open_plain_table
 from ..settings import Settings
 from .frames import FrameTable, to_frame
 from .gdal import gdal_address

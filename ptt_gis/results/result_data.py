@@ -11,10 +11,9 @@ import numpy as np
 
 from ..base.arrays import Array, Bools, Floats, Ints
 from ..base.report import Report
-from ..core.curves import Curves
+from ..core.curves import KNOTS, Curves
 from ..core.fit import Curve
 from ..core.indicators import Indicator, in_currency, indicators_with
-from ..core.knots import KNOTS
 from ..core.quality import is_doubtful
 from ..core.summaries import CHARTED
 from ..errors import InputError, OptionError, some_of, suggestion

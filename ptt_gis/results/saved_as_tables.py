@@ -11,7 +11,7 @@ from typing import Any
 
 from ..base import geopackage
 from ..base.compat import zip_equal
-from ..core.knots import KNOTS
+from ..core.curves import KNOTS
 from ..core.summaries import CHARTED
 from ..errors import InputError, OutputError, some_of
 from ..network.geometry import Lines

@@ -11,7 +11,7 @@ from itertools import compress
 import numpy as np
 
 from ..base.arrays import Array, Bools, Floats
-from ..core.knots import KNOTS, ON_GRID, P50
+from ..core.curves import KNOTS, ON_GRID, P50
 from ..core.summaries import CHARTED
 from .result_data import ResultData
 

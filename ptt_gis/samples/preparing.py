@@ -13,16 +13,15 @@ from ..errors import InputError
 from ..inputs.cells.column_names import candidates, lookup
 from ..inputs.cells.ids import cell_text, id_text, unpadded
 from ..inputs.observations import vendors
-from ..inputs.observations.column_parsers import ColumnParsers
 from ..inputs.observations.questions import Questions
+from ..inputs.observations.reader import ColumnParsers
 from ..inputs.observations.reshape import unpivot_times, with_link_columns
 from ..inputs.observations.roles import Roles, find_roles
 from ..inputs.tables.preview import Preview
 from ..inputs.tables.table import Table
 from ..network.building import Network, build_network
 from ..network.keys import with_id_columns
-from ..network.raw_features import Features
-from ..network.vendor_columns import with_vendor_options
+from ..network.raw_features import Features, with_vendor_options
 from ..settings import Settings
 from ..tracks.columns import track_layout
 from ..tracks.passages import PassageTable

@@ -9,7 +9,7 @@ from ..base.report import Report
 from ..errors import InputError, some_of
 from ..inputs.cells.column_names import lookup
 from ..inputs.cells.numbers import parse_number
-from ..inputs.tables.small_table import read_small_table
+from ..inputs.tables.files import read_small_table
 from ..settings import Settings
 
 #: Percent of the day's traffic in each hour from midnight, on weekdays and at weekends.

@@ -51,7 +51,7 @@ class SampleData(Algorithm):
         from ptt_gis.base.report import Report
         from ptt_gis.base.staging import staged
         from ptt_gis.demo import simulation
-        from ptt_gis.demo.traces import write_traces
+        from ptt_gis.demo.simulation import write_traces
         from ptt_gis.display.qml import Rule, line_style
         from ptt_gis.inputs.tables.files import open_file
         from ptt_gis.samples.preparing import Inputs

@@ -54,7 +54,7 @@ class PercentileChart(Algorithm):
 
     def work(self, run: Run) -> dict[str, Any]:
         from ptt_gis.base.staging import output_path
-        from ptt_gis.display.charts.choosing import chart_for
+        from ptt_gis.display.charts.kinds import chart_for
         from ptt_gis.display.charts.layout import chart_drawing
         from ptt_gis.display.drawing import svg_of
 

@@ -70,7 +70,7 @@ class Pm3(Analysis):
         return partial(pm3_measures, trucks, rounds, delay, bool(self.attachments(run)))
 
     def attachments(self, run: Run) -> dict[str, Path]:
-        from ptt_gis.analyses.pm3_hpms import HPMS
+        from ptt_gis.analyses.pm3_network import HPMS
         from ptt_gis.base.staging import output_path
 
         file = run.get("FileOutput", "HPMS")

@@ -11,7 +11,7 @@ from ptt_gis.display.cards import Card, item_card, link_card
 from ptt_gis.display.sentences import period_with_hours
 from ptt_gis.errors import PttError
 
-from ..messages import with_labels
+from ..dialog import with_labels
 from ..styling import has_our_style
 from . import layer_view
 from .explored_result import ExploredResult, Point

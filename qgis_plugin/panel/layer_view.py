@@ -14,7 +14,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ptt_gis.display.day_view import day_codes, day_style
+from ptt_gis.display.styles import day_codes, day_style
 
 from ..layer_adapter import FIELD_TYPES
 from ..styling import apply_style

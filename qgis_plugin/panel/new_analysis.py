@@ -16,7 +16,7 @@ from ptt_gis.errors import PttError
 from ptt_gis.results.result_data import ResultData
 from ptt_gis.settings import Comparison
 
-from ..messages import with_labels
+from ..dialog import with_labels
 from .form import Form
 from .jobs import Jobs, Log
 from .result_parameters import parameters_of, project_layer, taken_by

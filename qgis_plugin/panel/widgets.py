@@ -21,8 +21,8 @@ from qgis.PyQt.QtWidgets import (
 
 from ptt_gis.display.cards import Card
 from ptt_gis.display.charts.layout import chart_drawing
-from ptt_gis.display.day_view import KINDS_OF_DAY
 from ptt_gis.display.drawing import svg_of
+from ptt_gis.display.styles import KINDS_OF_DAY
 from ptt_gis.results.profiles import clock
 from ptt_gis.samples.by_slot import HALF_HOURS
 

@@ -114,7 +114,7 @@ for name, (step, options) in runs.items():
     chart = engine.display.drawing.svg_of(
         [
             engine.display.charts.layout.chart_drawing(
-                engine.display.charts.choosing.chart_for(loaded, "profile", None, None, [])
+                engine.display.charts.kinds.chart_for(loaded, "profile", None, None, [])
             )
         ]
     )

@@ -13,13 +13,12 @@ from ...errors import counted
 from ...network.chain_names import chain_names
 from ...results.analysis_types import SIDES
 from ...results.result_data import ResultData
-from ..charts.curves import curve_chart
+from ..charts.kinds import curve_chart
 from ..classes import MapClass
 from ..legends import CHANGES, Legend, periods_searched
 from ..presentation import Presentation
 from ..ranked_lists import ListEntry, ListMaker, RankedList, list_and_sensors
-from ..report.content import ReportContent
-from ..report.markup import Html, chart, facts, rank, table
+from ..report.content import Html, ReportContent, chart, facts, rank, table
 
 _CAUTION = (
     "A change counts only if it is larger than the differences between days. The data shows that "

@@ -14,8 +14,7 @@ from ...placeholders import without_options
 from ..legends import indicator_legends
 from ..presentation import Presentation
 from ..ranked_lists import ListEntry, ListMaker, RankedList, list_and_sensors
-from ..report.content import ReportContent
-from ..report.markup import Html, rank, table, tag
+from ..report.content import Html, ReportContent, rank, table, tag
 from ..sentences import doubt_note, period_title
 
 

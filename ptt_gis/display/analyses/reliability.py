@@ -20,8 +20,7 @@ from ...settings import Thresholds
 from ..legends import indicator_legends
 from ..presentation import Presentation, TextTable
 from ..ranked_lists import ListEntry, ListMaker, RankedList
-from ..report.content import ReportContent, coverage_sentences
-from ..report.markup import Html, facts, rank, table, tag
+from ..report.content import Html, ReportContent, coverage_sentences, facts, rank, table, tag
 from ..sentences import (
     allowance,
     least_reliable,

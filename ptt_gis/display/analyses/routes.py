@@ -14,8 +14,7 @@ from ...settings import RouteOptions
 from ..legends import indicator_legends
 from ..presentation import Presentation
 from ..ranked_lists import ListEntry, ListMaker, RankedList
-from ..report.content import ReportContent
-from ..report.markup import Html, rank, table, tag
+from ..report.content import Html, ReportContent, rank, table, tag
 from ..sentences import allowance, doubt_note, leave_advice, period_title
 
 _ROUTES_IN_FINDINGS, _MAX_PERIODS = 4, 8

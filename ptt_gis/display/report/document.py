@@ -22,8 +22,7 @@ from ...settings.declare import MAP, RESOURCES
 from ..presentation import presentation_of
 from ..ranked_lists import ListMaker
 from ..sentences import dates_of, filters_of, period_title, sensors_to_check, title_of
-from .content import LISTED, ReportContent
-from .markup import Html, facts, table, tag
+from .content import LISTED, Html, ReportContent, facts, table, tag
 
 
 def report_html(result: ResultData, options: ReportOptions, thresholds: Thresholds) -> str:

@@ -6,20 +6,22 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from ...base.arrays import Array, Bools, Ints, offsets_of
+from ...base.arrays import Array, Bools, Floats, Ints, offsets_of
 from ...base.compat import pairwise, zip_equal
 from ...base.progress import Progress
 from ...base.report import Report
 from ...errors import InputError, OptionError
 from ...settings import Settings
-from ..cells.column_names import plain_name
+from ..cells.column_names import named_column, plain_name
 from ..cells.column_rules import SUMMARY_WORDS
 from ..cells.day_ranges import parse_range, parse_ranges, within
 from ..cells.ids import join_ids, with_direction
-from ..cells.kinds import Cells, Text
+from ..cells.kinds import CellKind, Cells, Text
 from ..tables.table import Batch, Part, Table, batches_of
 from .clean_rows import Observations
-from .column_parsers import ColumnParsers
+from .clock import Clock
+from .filters import parse_filters
+from .number_column import NumberColumn
 from .roles import Roles
 from .tally import TOTALS_ROW, Tally
 
@@ -228,3 +230,53 @@ def repeated_rows(tables: Sequence[ColumnParsers], progress: Progress) -> list[I
     return [
         rows[(rows >= start) & (rows < end)] - start for start, end in pairwise(offsets_of(sizes))
     ]
+
+
+class ColumnParsers:
+    """One table, and the parsers of its columns."""
+
+    def __init__(self, table: Table, roles: Roles, settings: Settings, report: Report) -> None:
+        self.table, self.roles = table, roles
+        self.kinds: dict[str, CellKind] = {}
+
+        def number_column(name: str, kind: CellKind = "number") -> NumberColumn:
+            column = NumberColumn(table, name, settings.decimal)
+            self._want(name, "text" if column.needs_text else kind)
+            return column
+
+        for name in filter(None, (*roles.link, roles.direction, *roles.summaries)):
+            self._want(name, "text")
+        form = roles.time_form
+        for name in roles.timestamp:
+            self._want(name, "time" if len(roles.timestamp) == 1 and form == "stamps" else "text")
+        self.clock = (
+            Clock(table, roles.timestamp, form, settings, report) if roles.timestamp else None
+        )
+        self._exit = None
+        if roles.is_exit:
+            # With a date column and a time of entering, the exit is a time of that date.
+            columns = [*roles.timestamp[:-1], roles.value]
+            self._exit = Clock(table, columns, form, settings, report)
+        self._value = number_column(roles.value, "text" if roles.is_exit else "number")
+        self._minutes = number_column(roles.minutes) if roles.minutes else None
+        self.length = number_column(roles.length) if roles.length else None
+        self.filters = [
+            (t, number_column(named_column(t.column, "where", table.columns, table.name), t.kind))
+            for t in parse_filters(settings.where)
+        ]
+
+    def measurements(self, batch: Batch) -> Floats:
+        """Return travel times in seconds, or speeds in metres a second."""
+        cells = batch.cells[self.roles.value]
+        if self._exit and self.clock:
+            return self.clock.seconds_until(self._exit, batch)
+        if self.roles.is_speed:
+            return self._value.numbers(cells) * self.roles.value_factor
+        seconds = self._value.seconds(cells, self.roles.value_factor)
+        if self._minutes:
+            minutes = self._minutes.numbers(batch.cells[self._minutes.name])
+            seconds = seconds + 60 * np.where(np.isnan(minutes), 0, minutes)
+        return seconds
+
+    def _want(self, column: str, kind: CellKind) -> None:
+        self.kinds[column] = kind if self.kinds.get(column, kind) == kind else "text"

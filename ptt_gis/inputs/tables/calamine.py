@@ -12,7 +12,7 @@ from ...errors import InputError, one_line, some_of
 from ...settings import Settings
 from ..cells.column_names import is_common_name, named_columns, plain_name
 from ..cells.ids import cell_text
-from .sheet_table import SheetTable
+from .dialect import SheetTable
 
 
 def open_sheets(path: Path, settings: Settings, report: Report) -> list[SheetTable]:

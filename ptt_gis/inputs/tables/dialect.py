@@ -1,4 +1,4 @@
-"""Find a text table's separator and header row, and split its lines into fields."""
+"""Work out a table's separator and header row from its first lines, also in a sheet."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import io
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -15,9 +15,10 @@ from ...base.compat import zip_equal
 from ...errors import InputError, counted
 from ..cells.column_names import is_common_name, plain_name
 from ..cells.header_units import split_unit
+from ..cells.kinds import CellKind, Text
 from ..cells.numbers import parse_number
 from ..cells.timestamps import parse_stamps
-from .table import distinct_names
+from .table import Batch, distinct_names
 
 SEPARATORS = ",;\t|"
 MOST_COLUMNS = 100_000
@@ -222,3 +223,30 @@ def check_header(header: Sequence[str], name: str) -> None:
         )
     if not any(cell.strip() for cell in header):
         raise InputError(f"{name} has no header; add a first row that names the columns.")
+
+
+_BATCH_ROWS = 2**17
+
+
+class SheetTable:
+    """One sheet, with its cells as text."""
+
+    expects_decimal_comma = False
+
+    def __init__(self, name: str, rows: list[list[str]], expected: set[str]) -> None:
+        position, _ = find_header(rows[:100], expected)
+        if lacks_header(rows[position:], expected):
+            rows, position = [numbered(len(rows[position])), *rows[position:]], 0
+        check_header(rows[position], name)
+        self._rows = [row for row in rows[position + 1 :] if any(row)]
+        named = with_units(rows[position], self._rows[0]) if self._rows else None
+        self.name, self.columns = name, distinct_names(named or rows[position])
+        if named:
+            del self._rows[0]
+
+    def batches(self, kinds: Mapping[str, CellKind]) -> Iterator[Batch]:
+        for start in range(0, len(self._rows), _BATCH_ROWS):
+            rows = self._rows[start : start + _BATCH_ROWS]
+            positions = {name: self.columns.index(name) for name in kinds}
+            cells = {name: Text.of([row[i] for row in rows]) for name, i in positions.items()}
+            yield Batch(cells, len(rows), (start + len(rows)) / len(self._rows))

@@ -15,8 +15,8 @@ from ...settings import Settings
 from ..cells.column_names import candidates
 from .archives import Member, is_hidden, zip_members
 from .blocks import read_whole
+from .dialect import SheetTable
 from .json_table import JsonTable
-from .sheet_table import SheetTable
 from .table import Table
 from .text_table import TextTable, fast_scanner
 
@@ -209,3 +209,17 @@ def gpx_table(member: Member, encoding: str | None) -> SheetTable:
     if not any(row[1] for row in rows[1:]):
         raise InputError(f"{member.name} has no track points with times; export a recorded track.")
     return SheetTable(member.name, rows, set())
+
+
+def read_small_table(path: str, settings: Settings) -> tuple[str, dict[str, list[str]]]:
+    """Return the table's name and columns. In a file with semicolons, commas become points."""
+    table = open_file(existing_path(path), Settings(encoding=settings.encoding), Report())[0]
+    columns: dict[str, list[str]] = {name: [] for name in table.columns}
+    for batch in table.batches(dict.fromkeys(table.columns, "text")):
+        if batch.malformed:
+            raise InputError(f"{table.name} is malformed on line {batch.malformed[0]}; fix it.")
+        cells = (batch.text(name).convert(str.strip, object) for name in columns)
+        for row in filter(any, zip(*cells)):
+            for column, text in zip(columns.values(), row):
+                column.append(text.replace(",", ".") if table.expects_decimal_comma else text)
+    return table.name, columns

@@ -1,19 +1,28 @@
-"""Charts of time: the day's profile, the scan along a road, and the trend."""
+"""The kinds of chart: percentile curves, a day's profile, a scan along a road, and a trend."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ...base.arrays import Floats
-from ...base.number_text import METRES_PER_MILE
-from ...errors import InputError
+from ...analyses.bottlenecks import find_bottlenecks
+from ...base.arrays import Array, Floats
+from ...base.number_text import METRES_PER_MILE, duration
+from ...core.curves import GRID, ON_GRID
+from ...core.summaries import CHARTED
+from ...errors import InputError, OptionError, counted
+from ...results.analysis_types import CURVE_BEFORE
 from ...results.profiles import BAD_DAY, USUAL, Scan
+from ...results.result_data import ResultData
 from ...samples.by_slot import DAYS, HALF_HOURS
+from ...settings import CHART_KINDS, Thresholds, choose
+from ...settings.declare import whole_number
 from ..classes import DEFAULT_INDICATOR, MAPPED, classes_of
-from ..drawing import box
+from ..drawing import INK, box
+from ..sentences import period_title
 from .description import (
     BAD_COLOUR,
     BAND_COLOUR,
@@ -24,8 +33,68 @@ from .description import (
     Series,
     free_flow_line,
     round_step,
+    time_axis,
 )
 from .subject import ChartSubject
+
+_BEFORE_COLOUR = "#9aa1a8"
+_PERCENTS = Axis(
+    "Share of trips that are quicker", 0, 100, [(p, f"{p}%") for p in (0, 25, 50, 75, 95)]
+)
+
+
+def curve_chart(subject: ChartSubject, periods: Sequence[int]) -> Chart:
+    """Describe one panel for each period, all on one scale."""
+    drawn = [_panel_content(subject, period) for period in periods]
+    y = time_axis(max(top for *_, top in drawn))
+    return subject.chart(
+        [Panel(title, _PERCENTS, y, marks, note) for title, note, marks, _ in drawn]
+    )
+
+
+def _panel_content(subject: ChartSubject, period: int) -> tuple[str, str, list[Series], float]:
+    """Return a panel's title, note and series, and the longest time that it must show."""
+    result, is_one_link = subject.result, len(subject.links) == 1
+    rows = np.array(subject.links) * len(result.periods) + period
+    status, title = result.columns["status"][rows[0]], period_title(result.periods[period])
+    if is_one_link:
+        status_note = "" if status == "ok" else f", {status.replace('_', ' ')}"
+        title += f" (n = {result.columns['n'][rows[0]]:,}{status_note})"
+    names = ("mean", "p95", "p95_low", "p95_high")
+    mean, p95, low, high = (float(subject.column(name)[period]) for name in names)
+    if np.isnan(p95):
+        return title, "No estimate", [], 0
+
+    def summed(table: Array, columns: Array | slice) -> Floats:
+        curves = result.curve_of_row[rows]
+        return subject.total(np.where(curves[:, None] < 0, np.nan, table[curves][:, columns]))
+
+    times, sample = summed(result.curves.values, ON_GRID), summed(result.charted, slice(None))
+    top = p95
+    series = [
+        Series("area", "Buffer time, from the mean", BAND_COLOUR, [box(0, mean, 100, p95)]),
+        *free_flow_line(subject.free_flow, _PERCENTS),
+        Series("line", "Curve", USUAL_COLOUR, [np.column_stack((100 * GRID, times))]),
+    ]
+    if (
+        CURVE_BEFORE.name in result.columns
+        and np.isfinite(old := subject.total(result.points_before(rows))).all()
+    ):
+        series[-1] = replace(series[-1], label="After")
+        series.append(
+            Series("line", "Before", _BEFORE_COLOUR, [np.column_stack((100 * CHARTED, old))])
+        )
+        sample = np.maximum(sample, old)
+        top = max(top, old[-2])
+    elif is_one_link:
+        points = np.column_stack((100 * CHARTED, sample))
+        series.append(Series("rings", "Sample percentiles", INK, [points]))
+    if np.isfinite(low):
+        series.append(Series("line", "90% interval", BAD_COLOUR, [[(95, low), (95, high)]]))
+    series.append(Series("dots", "P95", BAD_COLOUR, [[(95, p95)]]))
+    note = f"P95 {duration(p95)}, mean {duration(mean)}, buffer {duration(p95 - mean)}"
+    return title, note, series, min(np.nanmax([times[-1], sample[-1], high]), 1.7 * top)
+
 
 _DAY_AXIS = Axis("", 0, 24, [(hour, f"{hour:02}:00") for hour in range(0, 25, 6)])
 #: The colour of the fastest class in a scan. It is paler than on maps, so that queues stand out.
@@ -134,3 +203,43 @@ def _cells(slowdown: Floats, edges: Sequence[float]) -> list[Series]:
         label = each.label if each.low else f"Times free flow: {each.label}"
         series.append(Series("area", label, each.colour if each.low else FLOWING_COLOUR, boxes))
     return series
+
+
+def chart_for(
+    result: ResultData,
+    kind: str | None,
+    link_id: object,
+    bottleneck: int | None,
+    periods: Sequence[str],
+) -> Chart:
+    """Describe a link's or a bottleneck's chart; with neither, the whole network's."""
+    kind = choose("kind", kind or ("curve" if bottleneck is None else "scan"), CHART_KINDS)
+    subject = _subject(result, kind, link_id, bottleneck, periods)
+    if kind == "curve":
+        names = periods or ([subject.stretch.period] if subject.stretch else result.period_names)
+        return curve_chart(subject, [result.period_index(name) for name in names])
+    if kind == "scan":
+        return scan_chart(subject, result.settings.units)
+    return profile_chart(subject) if kind == "profile" else trend_chart(subject)
+
+
+def _subject(
+    result: ResultData, kind: str, link_id: object, rank: int | None, periods: Sequence[str]
+) -> ChartSubject:
+    if rank is not None and link_id is not None:
+        raise OptionError("Give either <<link>> or <<bottleneck>>.")
+    if rank is not None:
+        found = find_bottlenecks(result, periods[0] if len(periods) == 1 else None, Thresholds())
+        if whole_number("bottleneck", rank, 1) > len(found):
+            advice = "give a lower <<bottleneck>>" if found else "choose a link with <<link>>"
+            raise OptionError(f"The result has {counted(len(found), 'bottleneck')}; {advice}.")
+        return ChartSubject.bottleneck(result, found[rank - 1])
+    if link_id is not None or len(result.links) == 1:
+        return ChartSubject.link(result, 0 if link_id is None else result.link_index(link_id))
+    if kind not in ("profile", "trend") or result.analysis.links_are_routes:
+        raise OptionError(f"A {kind} chart needs a subject; give <<link>> or <<bottleneck>>.")
+    trusted = np.flatnonzero(~result.doubted & np.isfinite(result.grid("free_flow")[:, 0]))
+    if not len(trusted):
+        raise InputError("No link has enough trusted readings; choose one with <<link>>.")
+    title = f"The whole network: {counted(len(trusted), 'trusted link')}"
+    return ChartSubject(result, title, trusted.tolist(), is_network=True)
