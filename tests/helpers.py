@@ -3,7 +3,10 @@
 import os
 import subprocess
 import sys
+import tempfile
+import warnings
 import zipfile
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import geopandas as gpd
@@ -11,6 +14,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from shapely import LineString
+
+from ptt_gis import cli
 
 ROOT = Path(__file__).parents[1]
 GRID = np.arange(1, 100) / 100
@@ -120,7 +125,53 @@ def assert_same_to_six_digits(found, expected):
     }
 
 
+@contextmanager
+def working_in(folder):
+    before = Path.cwd()
+    os.chdir(folder or before)
+    try:
+        yield
+    finally:
+        os.chdir(before)
+
+
+@contextmanager
+def _captured(descriptor, redirect, texts):
+    """Append to ``texts`` all that is written to a stream, by Python or by a C library."""
+    with tempfile.TemporaryFile() as file:
+        before = os.dup(descriptor)
+        os.dup2(file.fileno(), descriptor)
+        try:
+            with open(descriptor, "w", 1, "utf-8", closefd=False) as stream, redirect(stream):
+                yield
+        finally:
+            os.dup2(before, descriptor)
+            os.close(before)
+        file.seek(0)
+        texts.append(file.read().decode().replace("\r\n", "\n"))
+
+
 def command(*arguments, cwd=None):
+    """Run ``ptt-gis`` in this process. An error that would print a traceback is raised."""
+    arguments, code, out, err = list(map(str, arguments)), 0, [], []
+    with (
+        working_in(cwd),
+        _captured(1, redirect_stdout, out),
+        _captured(2, redirect_stderr, err),
+        warnings.catch_warnings(),
+    ):
+        # Python hides these from users, and pytest does not.
+        for hidden in DeprecationWarning, PendingDeprecationWarning, ResourceWarning:
+            warnings.simplefilter("ignore", hidden)
+        try:
+            cli.run(arguments)
+        except SystemExit as stop:
+            code = stop.code or 0
+    return subprocess.CompletedProcess(arguments, code, *out, *err)
+
+
+def command_in_a_process(*arguments, cwd=None):
+    """Run ``ptt-gis`` as a user does, for tests of the process itself. It takes a second more."""
     return subprocess.run(
         [sys.executable, "-m", "ptt_gis", *map(str, arguments)],
         capture_output=True,

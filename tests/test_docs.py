@@ -1,16 +1,14 @@
 """The docs' examples run, and their tables and links are current."""
 
-import os
 import re
 import runpy
+import shlex
 import shutil
-import subprocess
-import sys
-from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
 
-from helpers import ROOT
+from helpers import ROOT, command, working_in
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -29,14 +27,16 @@ def examples(page):
 @pytest.mark.parametrize("page", [p for p in PAGES if any(examples(p))], ids=lambda p: p.name)
 def test_examples_run(page, demo, tmp_path):
     shutil.copytree(demo, tmp_path / "ptt-demo")
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = {**os.environ, "PATH": path, "MPLBACKEND": "agg"}
     shell, python = examples(page)
-    for command in ["bash", "-ec", "\n".join(shell)], [sys.executable, "-c", python]:
-        done = subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True
-        )
-        assert done.returncode == 0, done.stderr
+    for line in "".join(shell).replace("\\\n", "").splitlines():
+        assert not re.search(r"[$`|&;<>()*?{}~]", line), "only a shell would read this rightly"
+        if words := shlex.split(line, comments=True):
+            assert words[0] == "ptt-gis"
+            done = command(*words[1:], cwd=tmp_path)
+            assert done.returncode == 0, done.stderr
+    with working_in(tmp_path):
+        exec(compile(python, page.name, "exec"), {"__name__": "__main__"})
+    plt.close("all")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

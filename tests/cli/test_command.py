@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import ptt_gis
-from helpers import assert_same_figures, command, corridor, readings
+from helpers import assert_same_figures, command, command_in_a_process, corridor, readings
 
 
 @pytest.fixture
@@ -78,6 +78,11 @@ def test_errors_are_one_line_and_exit_2(folder, arguments, words):
         done.stderr
     )
     assert sorted(folder.iterdir()) == before
+
+
+def test_the_process_itself_exits_2_with_one_line(folder):
+    done = command_in_a_process("analyze", "on.csv", "-o", "r.csv", cwd=folder)
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1), done.stderr
 
 
 @pytest.mark.linux

@@ -11,7 +11,7 @@ import pytest
 from distributed import Client, LocalCluster, get_task_stream
 
 import ptt_gis
-from helpers import command, corridor, faulty_links, readings
+from helpers import command_in_a_process, corridor, faulty_links, readings
 
 IDS = [f"{number:04}" for number in range(1100)]
 
@@ -150,7 +150,7 @@ def test_a_cluster_serves_every_analysis(client, small_tasks, demo, monkeypatch)
 
 
 def test_the_command_takes_a_schedulers_address(path, expected, client, tmp_path):
-    done = command(
+    done = command_in_a_process(
         "analyze", path, "--scheduler", client.scheduler.address, "-o", tmp_path / "r.gpkg"
     )
     assert done.returncode == 0, done.stderr
