@@ -9,7 +9,9 @@ import shlex
 import subprocess
 import sys
 import tempfile
+import threading
 import zipfile
+from contextlib import closing
 from functools import partial
 
 import pytest
@@ -39,6 +41,7 @@ def environment_of(archive):
         "TZ": "Europe/Copenhagen",
         "PYTHONPATH": str(home / "site"),
         "PYTHONDONTWRITEBYTECODE": "1",
+        "OPENBLAS_NUM_THREADS": "1",
         "QT_QPA_PLATFORM": "offscreen",
         "QGIS_PLUGINPATH": str(home / "plugins"),
         "QGIS_CUSTOM_CONFIG_PATH": str(home / "profile"),
@@ -47,6 +50,8 @@ def environment_of(archive):
         [*PREFIX, "sh", "-c", "/usr/bin/python3 -c 'import qgis.core'"], env=variables
     )
     need(found.returncode == 0, "install Debian's qgis, python3-qgis and python3-scipy")
+    compiling = ["/usr/bin/python3", "-m", "compileall", "-q", home / "plugins"]
+    subprocess.run([*PREFIX, *compiling], env=variables, check=True)
     return variables
 
 
@@ -60,26 +65,66 @@ def environment(archive):
     return environment_of(archive)
 
 
-@pytest.fixture
-def qgis(environment):
-    def scenario(scenario_name, blocked="", **arguments):
-        harness = ROOT / "tests" / "qgis_plugin" / "inside_qgis" / "harness.py"
-        done = subprocess.run(
-            [
-                *PREFIX,
-                "/usr/bin/python3",
-                harness,
-                scenario_name,
-                json.dumps(arguments, default=str),
-            ],
-            env={**environment, "BLOCKED_MODULES": f"{NOT_IN_STOCK_QGIS} {blocked}"},
-            capture_output=True,
-            text=True,
-            timeout=300,
+class Qgis:
+    """A QGIS without a window. It starts for its first scenario, and again after a failure."""
+
+    def __init__(self, environment, blocked=""):
+        self.environment = {**environment, "BLOCKED_MODULES": f"{NOT_IN_STOCK_QGIS} {blocked}"}
+        self.process = None
+
+    def play(self, name, arguments):
+        self.process = self.process or subprocess.Popen(
+            [*PREFIX, "/usr/bin/python3", ROOT / "tests/qgis_plugin/inside_qgis/harness.py"],
+            env=self.environment,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
         )
-        assert "ANSWER" in done.stdout, done.stdout + done.stderr
-        assert "Traceback" not in done.stdout + done.stderr, done.stdout + done.stderr
-        return json.loads(done.stdout.rpartition("ANSWER")[2])
+        deadline, printed, line = threading.Timer(300, self.process.kill), "", ""
+        deadline.start()
+        try:
+            print(json.dumps([name, arguments], default=str), file=self.process.stdin, flush=True)
+            for line in self.process.stdout:
+                printed += line
+                if line.startswith("ANSWER"):
+                    break
+            assert line.startswith("ANSWER"), printed
+            assert "Traceback" not in printed, printed
+            return json.loads(line.removeprefix("ANSWER"))
+        except BaseException:
+            self.close()
+            raise
+        finally:
+            deadline.cancel()
+
+    def close(self):
+        process, self.process = self.process, None
+        if process:
+            process.kill()
+            process.communicate()
+
+
+@pytest.fixture(scope="session")
+def shared_qgis(environment):
+    with closing(Qgis(environment)) as shared:
+        yield shared
+
+
+@pytest.fixture
+def qgis(environment, shared_qgis):
+    """Play a scenario in an empty project.
+
+    ``fresh=True`` or ``blocked`` modules give it a process of its own: for a scenario that is
+    about start-up, or changes QGIS beyond the project.
+    """
+
+    def scenario(scenario_name, blocked="", fresh=False, **arguments):
+        if not (blocked or fresh):
+            return shared_qgis.play(scenario_name, arguments)
+        with closing(Qgis(environment, blocked)) as own:
+            return own.play(scenario_name, arguments)
 
     return scenario
 

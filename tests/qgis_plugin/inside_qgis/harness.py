@@ -1,6 +1,6 @@
-"""Runs under QGIS's own Python: starts QGIS in a clean profile, and runs one scenario.
+"""Runs under QGIS's own Python: starts QGIS in a clean profile, and runs scenarios.
 
-python3 harness.py SCENARIO ARGUMENTS_AS_JSON
+Each line of standard input is a scenario's name and arguments, as JSON. An error ends the process.
 """
 
 import gc
@@ -13,7 +13,7 @@ for blocked in os.environ["BLOCKED_MODULES"].split():
     sys.modules[blocked] = None
 
 from qgis import utils  # noqa: E402
-from qgis.core import QgsApplication  # noqa: E402
+from qgis.core import QgsApplication, QgsProject  # noqa: E402
 
 application = QgsApplication([], False)
 application.initQgis()
@@ -30,7 +30,12 @@ assert utils.startProcessingPlugin("ptt_reliability")
 
 import scenarios  # noqa: E402
 
-answer = getattr(scenarios, sys.argv[1])(**json.loads(sys.argv[2]))
-gc.collect()
-print("\nANSWER", json.dumps(answer), flush=True)
+for line in sys.stdin:
+    name, arguments = json.loads(line)
+    answer = json.dumps(getattr(scenarios, name)(**arguments))
+    gc.collect()
+    QgsProject.instance().clear()
+    application.processEvents()
+    sys.stderr.flush()
+    print("\nANSWER", answer, flush=True)
 os._exit(0)  # QGIS often crashes while it shuts down without a desktop.
