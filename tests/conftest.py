@@ -1,20 +1,31 @@
+import gc
 import os
 import shutil
-import subprocess
-import sys
+from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from hypothesis import settings
 
 import ptt_gis
-from helpers import corridor, need, readings
+from helpers import command_in_a_process, corridor, need, readings
 
 pytest_plugins = ["real_qgis"]
+
+os.environ["MPLBACKEND"] = "agg"
+# As in the command. With all libraries loaded, each search for cycles is long.
+gc.set_threshold(100_000)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+#: A test that uses one of these fixtures, even through another, gets the marker.
+MARKED_BY_FIXTURES = {
+    "linux": {"environment", "browser", "old"},
+    "slow": {"environment", "browser", "old", "real_data", "client", "demo"},
+}
 AARHUS_OPTIONS = {
     "link_column": "REPORT_ID",
     "travel_time_column": "avgMeasuredTime",
@@ -29,14 +40,15 @@ def pytest_addoption(parser):
     parser.addoption("--pin", type=Path, help="write the public names to this file")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    # The folders of quick tests come last, so that both workers end together.
-    quick = {"base", "core", "network", "results", "ptt_gis"}
-    root = Path(__file__).parents[1]
-    items.sort(key=lambda item: bool(quick & set(item.path.relative_to(root).parts)))
     for item in items:
-        if {"environment", "browser", "old"} & set(getattr(item, "fixturenames", ())):
-            item.add_marker("linux")
+        for marker, fixtures in MARKED_BY_FIXTURES.items():
+            if fixtures & set(getattr(item, "fixturenames", ())):
+                item.add_marker(marker)
+    # Files with fewer slow tests come later, so that both workers end together.
+    slow = Counter(item.path for item in items if item.get_closest_marker("slow"))
+    items.sort(key=lambda item: -slow[item.path])
 
 
 @pytest.fixture(scope="session")
@@ -58,6 +70,12 @@ def aarhus(real_data):
     return ptt_gis.analyze(folder / "observations.csv.gz", folder / "links.shp", **AARHUS_OPTIONS)
 
 
+@pytest.fixture(scope="session")
+def aarhus_rows(real_data):
+    """The readings with a vehicle in them. Tests share this table, so none may change it."""
+    return pd.read_csv(real_data / "aarhus" / "observations.csv.gz").query("vehicleCount > 0")
+
+
 @pytest.fixture(params=["arrow", "portable"])
 def scanner(request, monkeypatch):
     monkeypatch.setenv("PTT_GIS_SCANNER", request.param)
@@ -74,10 +92,18 @@ def small():
 
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
+    """The demo's folder. All tests and workers share it, so none may write there."""
+    base = tmp_path_factory.getbasetemp()
+    pointer = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "demo-folder.txt"
+    # There is no lock, because waiting for the other worker takes as long as running the demo.
+    with suppress(FileNotFoundError):
+        if made := pointer.read_text(encoding="utf-8"):
+            return Path(made)
     folder = tmp_path_factory.mktemp("demo")
-    command = [sys.executable, "-m", "ptt_gis", "demo", "-o", str(folder)]
-    output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-    (folder / "printed.txt").write_text(output, encoding="utf-8")
+    done = command_in_a_process("demo", "-o", folder)
+    assert done.returncode == 0, done.stderr
+    (folder / "printed.txt").write_text(done.stdout, encoding="utf-8")
+    pointer.write_text(str(folder), encoding="utf-8")
     return folder
 
 

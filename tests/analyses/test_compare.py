@@ -73,8 +73,8 @@ def test_the_command_writes_each_format(table, tmp_path):
         assert gpd.read_file(tmp_path / name, layer=0)["verdict"][0] == "worse"
 
 
-def test_false_alarms_and_power_on_aarhus(real_data, aarhus_options):
-    table = pd.read_csv(real_data / "aarhus" / "observations.csv.gz").query("vehicleCount > 0")
+def test_false_alarms_and_power_on_aarhus(aarhus_rows, aarhus_options):
+    table = aarhus_rows.copy()
     table["timestamp"] = pd.to_datetime(table.pop("TIMESTAMP")) + pd.Timedelta(hours=2)
     options = {key: aarhus_options[key] for key in ("link_column", "travel_time_column")}
     counts = table["REPORT_ID"].value_counts()

@@ -85,8 +85,8 @@ def test_accuracy_targets_elsewhere(real_data, name):
 
 
 @pytest.fixture(scope="module")
-def aarhus_days(real_data):
-    table = pd.read_csv(real_data / "aarhus" / "observations.csv.gz").query("vehicleCount > 0")
+def aarhus_days(aarhus_rows):
+    table = aarhus_rows
     local = pd.to_datetime(table["TIMESTAMP"]) + pd.Timedelta(hours=2)
     table = table.assign(period=fhwa_period(local), day=local.dt.day)
     groups = (g for _, g in table.groupby(["REPORT_ID", "period"]) if len(g) >= 300)
@@ -112,10 +112,16 @@ def test_interval_coverage_on_aarhus_with_whole_days_resampled(aarhus_days, days
     assert 0.85 <= coverage <= 0.95
 
 
-@pytest.mark.parametrize("n", [10, 20])
-def test_thin_samples_do_not_sound_sure(real_data, n):
+@pytest.fixture(scope="module")
+def benchmark_and_sets(real_data):
     benchmark = runpy.run_path(str(ROOT / "benchmarks" / "accuracy.py"))
     sets = list(benchmark["data_sets"](real_data))
     sets.append(("Aarhus in the morning", sets[0][1], sets[0][2] | {"periods": "am"}))
+    return benchmark, sets
+
+
+@pytest.mark.parametrize("n", [10, 20])
+def test_thin_samples_do_not_sound_sure(benchmark_and_sets, n):
+    benchmark, sets = benchmark_and_sets
     for name, source, options in sets:
         assert 0.85 <= benchmark["interval_coverage"](source, options, n)[0] <= 0.97, name

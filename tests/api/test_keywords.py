@@ -45,6 +45,7 @@ def test_a_keyword_that_an_analysis_lacks_is_refused():
         ptt_gis.pm3(readings(["a"]), method="lmnpt")
 
 
+@pytest.mark.slow
 def test_mypy_checks_each_keyword(tmp_path):
     calls = ["analyze('a', timezone='UTC')", "analyze('a', threads='2')", "pm3('a', method='x')"]
     (tmp_path / "user.py").write_text("import ptt_gis\n" + "".join(f"ptt_gis.{c}\n" for c in calls))

@@ -77,6 +77,7 @@ def test_interval_coverage_on_independent_samples(n, method, varied):
     assert 0.85 <= ((table["p95_low"] <= truth) & (truth <= table["p95_high"])).mean() <= 0.95
 
 
+@pytest.mark.slow
 def test_interval_coverage_of_a_lone_sample():
     found = [ptt_gis.fit(sample).indicators() for sample in lognormal(0.3, 20, 1000)]
     truth = 100 * np.exp(0.3 * Z95)

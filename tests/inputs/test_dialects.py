@@ -77,6 +77,7 @@ def dialects(draw):
     return pick(bytes, gzip.compress)(data), pick(2**23, 700)
 
 
+@pytest.mark.slow
 @settings(reuses_folder, max_examples=150)
 @given(dialects())
 def test_random_dialects_give_one_result_from_both_scanners(tmp_path, dialect):
@@ -285,6 +286,7 @@ headers = st.sampled_from(
 )
 
 
+@pytest.mark.slow
 @settings(reuses_folder, max_examples=1000)
 @given(headers, fragments | st.binary(max_size=60))
 def test_only_our_errors_escape_the_reader_and_both_scanners_agree(tmp_path, header, body):

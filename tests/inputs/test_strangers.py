@@ -296,6 +296,7 @@ columns = st.dictionaries(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=400, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(columns, columns, st.sampled_from([".gpkg", ".csv", ".html"]))
 def test_no_column_type_ends_in_a_traceback(tmp_path, observed, known, suffix):

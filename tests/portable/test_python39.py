@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import ptt_gis
-from helpers import ROOT, corridor, faulty_links
+from helpers import ROOT, corridor, faulty_links, need
 from ptt_gis.settings import METHODS
 
 OLD_PYTHON = ROOT / ".venv39" / "bin" / "python"
@@ -22,8 +22,7 @@ COMPARE = {"before": "2026-03-02/2026-03-08", "after": "2026-03-09/2026-03-15"}
 @pytest.fixture(scope="module")
 def old(archive, tmp_path_factory):
     """The folder of inputs and results, the route's ends, and what the script says of itself."""
-    if not OLD_PYTHON.exists():
-        pytest.skip("scripts/test.sh found no Python 3.9, on PATH or among pyenv's versions")
+    need(OLD_PYTHON.exists(), "run scripts/test.sh with Python 3.9, pyenv or micromamba at hand")
     folder, table = tmp_path_factory.mktemp("old"), faulty_links()[0].drop(columns="junk")
     thin = (table["link_id"] != "calm") | (table.index % 23 == 0)
     table[thin].to_csv(folder / "in.csv", index=False)

@@ -47,6 +47,7 @@ def assert_equal_rows(rows, table):
             assert plain[0] == plain[1], name
 
 
+@pytest.mark.slow
 def test_the_zip_meets_the_repositorys_rules(archive, tmp_path):
     names = zipfile.ZipFile(archive).namelist()
     assert {name.split("/")[0] for name in names} == {"ptt_reliability"}
@@ -222,6 +223,7 @@ def test_project_layers_are_touched_on_the_main_thread_only(qgis, inputs, tmp_pa
     pyogrio.write_dataframe(pd.read_csv(inputs["OBSERVATIONS_FILE"]), tmp_path / "in.gpkg")
     answer = qgis(
         "off_the_main_thread",
+        fresh=True,
         network=inputs["NETWORK"],
         observations=tmp_path / "in.gpkg",
         output=tmp_path / "r.gpkg",

@@ -9,9 +9,8 @@ from helpers import fhwa_period
 
 
 @pytest.fixture(scope="module")
-def rows(real_data):
-    table = pd.read_csv(real_data / "aarhus" / "observations.csv.gz", dtype={"REPORT_ID": str})
-    table = table.query("vehicleCount > 0")
+def rows(aarhus_rows):
+    table = aarhus_rows.astype({"REPORT_ID": str})
     return table.assign(period=fhwa_period(pd.to_datetime(table["TIMESTAMP"]) + pd.Timedelta("2h")))
 
 

@@ -19,6 +19,7 @@ def test_each_pair_of_reads_is_a_passage():
     np.testing.assert_allclose(PASSAGES["travel_time"], known["travel_time"], atol=0.11)
 
 
+@pytest.mark.slow
 def test_p95_is_within_two_percent_with_a_tenth_missed():
     trips = drive(120_000)  # With half as many, chance in the missed reads adds over 1%.
     result = ptt_gis.analyze(reads(trips).sample(frac=0.9, random_state=0), ROADS)

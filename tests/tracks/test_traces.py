@@ -32,6 +32,7 @@ def test_passages_have_the_true_links_and_times():
     assert (PASSAGES["travel_time"] - known["travel_time"]).abs().mean() < 0.6
 
 
+@pytest.mark.slow
 def test_p95_is_within_five_percent_at_five_seconds_and_ten_metres():
     trips = drive(4000)
     result = ptt_gis.analyze(fixes(trips), ROADS)
