@@ -1,6 +1,7 @@
 """The paper's tables, the evaluate command, and the accuracy targets on real data."""
 
 import runpy
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -53,6 +54,20 @@ def test_the_evaluate_command(tmp_path):
     assert (refused.returncode, "largest has 672" in refused.stderr) == (2, True)
 
 
+def evaluate_auto(source, **options):
+    """Evaluate only what the targets are about. The draws, and so the figures, stay the same."""
+    only = {"METHODS": ("empirical", "auto"), "OUTLIERS": ("none", "high")}
+    with mock.patch.multiple("ptt_gis.analyses.evaluate", **only):
+        return ptt_gis.evaluate(source, **options)
+
+
+def test_the_figures_of_auto_do_not_depend_on_the_other_methods():
+    source, options = readings(list("abc")), {"sizes": [20, 50], "draws": 30}
+    part, whole = (auto_ratios(f(source, **options)) for f in (evaluate_auto, ptt_gis.evaluate))
+    for found, expected in zip(part, whole, strict=True):
+        pd.testing.assert_frame_equal(found, expected, check_exact=True)
+
+
 def auto_ratios(table):
     rows = table[(table["method"] == "auto") & table["n"].notna()]
     return rows[rows["outlier"] == "none"].set_index("n"), rows[
@@ -63,7 +78,7 @@ def auto_ratios(table):
 def test_accuracy_targets_on_aarhus(real_data, aarhus_options):
     options = {key: value for key, value in aarhus_options.items() if key != "length_column"}
     path = real_data / "aarhus" / "observations.csv.gz"
-    clean, outlier = auto_ratios(ptt_gis.evaluate(path, sizes=[20, 50], draws=40_000, **options))
+    clean, outlier = auto_ratios(evaluate_auto(path, sizes=[20, 50], draws=40_000, **options))
     assert clean.loc[20, "p95_ratio"] <= 0.85
     assert clean.loc[50, "p95_ratio"] <= 0.90
     assert outlier.loc[50, "p95_ratio"] <= 0.87
@@ -78,7 +93,7 @@ def test_accuracy_targets_elsewhere(real_data, name):
         source = samples_table(
             3600 / pd.read_csv(real_data / name / "speeds_wide.csv.gz").T.to_numpy()
         )
-    clean, outlier = auto_ratios(ptt_gis.evaluate(source))
+    clean, outlier = auto_ratios(evaluate_auto(source))
     assert outlier.loc[50, "p95_ratio"] <= 0.92
     assert clean["p95_ratio"].max() <= 1.03
     assert clean["curve_ratio"].max() <= 1.08
