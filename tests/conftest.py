@@ -15,6 +15,7 @@ from helpers import command_in_a_process, corridor, need, readings
 pytest_plugins = ["real_qgis"]
 
 os.environ["MPLBACKEND"] = "agg"
+os.environ["OGR_SQLITE_SYNCHRONOUS"] = "OFF"  # No test's GeoPackage has to survive a power cut.
 # As in the command. With all libraries loaded, each search for cycles is long.
 gc.set_threshold(100_000)
 
@@ -115,4 +116,5 @@ def browser():
     need(path, "install Debian's chromium")
     with sync_playwright() as playwright:
         flags = ["--disable-background-networking", "--disable-component-update"]
+        flags += ["--disable-gpu", "--disable-software-rasterizer"]
         yield playwright.chromium.launch(executable_path=path, args=flags)

@@ -40,7 +40,8 @@ def environment_of(archive):
         "LANG": "C.UTF-8",
         "TZ": "Europe/Copenhagen",
         "PYTHONPATH": str(home / "site"),
-        "PYTHONDONTWRITEBYTECODE": "1",
+        # Debian ships Processing uncompiled, which would cost each start a second.
+        "PYTHONPYCACHEPREFIX": str(home / "bytecode"),
         "OPENBLAS_NUM_THREADS": "1",
         "QT_QPA_PLATFORM": "offscreen",
         "QGIS_PLUGINPATH": str(home / "plugins"),
@@ -50,8 +51,6 @@ def environment_of(archive):
         [*PREFIX, "sh", "-c", "/usr/bin/python3 -c 'import qgis.core'"], env=variables
     )
     need(found.returncode == 0, "install Debian's qgis, python3-qgis and python3-scipy")
-    compiling = ["/usr/bin/python3", "-m", "compileall", "-q", home / "plugins"]
-    subprocess.run([*PREFIX, *compiling], env=variables, check=True)
     return variables
 
 

@@ -29,7 +29,9 @@ def read(path):
     return [table.columns, *rows], malformed
 
 
-@pytest.mark.parametrize("position", [1, 3, 6], ids=["first", "middle", "last"])
+@pytest.mark.parametrize(
+    "position", [pytest.param(1, marks=pytest.mark.slow), 3, 6], ids=["first", "middle", "last"]
+)
 @pytest.mark.parametrize("kind", LONG_FIELDS)
 def test_a_long_field_is_read_and_the_limit_stays(tmp_path, scanner, kind, position):
     rows = [["link", "note", "tt"], *([f"a{i}", "short", "60"] for i in range(5))]
