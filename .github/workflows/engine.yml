@@ -20,4 +20,4 @@ jobs:
         with:
           python-version: "3.12"
       - run: python -m pip install --editable ".[dev]"
-      - run: python -m pytest --numprocesses 2 --dist loadfile -m "not linux"
+      - run: python -m pytest --numprocesses 2 --dist loadfile -m "not linux" --durations 10
