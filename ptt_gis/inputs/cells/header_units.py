@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 from ...base.report import Report
 from ...settings import UNIT_NAMES
@@ -27,6 +28,7 @@ def words_of(header: str) -> list[str]:
     return re.findall(r"[^\W_]+", spaced.casefold())
 
 
+@lru_cache(maxsize=4096)
 def split_unit(header: str) -> tuple[str, str | None]:
     """Split a header into its name, in bare lower-case letters and digits, and its unit.
 
