@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .api.result import Findings, Result, load
     from .core.fit import Curve, fit
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Curve",

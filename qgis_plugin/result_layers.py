@@ -9,12 +9,12 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsGeometry, QgsWkbTypes
 
-from ptt_gis.analyses.bottlenecks import FIELDS, Stretch
+from ptt_gis.analyses.bottleneck_columns import FIELDS, Stretch
 from ptt_gis.analyses.running import Step, run_step
 from ptt_gis.base.compat import zip_equal
 from ptt_gis.core.indicators import Indicator, in_currency
+from ptt_gis.display.bottleneck_text import ranked_bottlenecks, ranking_meaning
 from ptt_gis.display.presentation import presentation_of
-from ptt_gis.display.sentences import ranked_bottlenecks, ranking_meaning
 from ptt_gis.display.styles import bottleneck_style, reading_order, result_style
 from ptt_gis.network.building import Network
 from ptt_gis.results.field_names import attribute_names, shapefile_names
@@ -135,7 +135,7 @@ def write_bottlenecks(
         run.log_table(
             "Worst bottlenecks", ranked_bottlenecks(loaded.result, stretches[:10], rank_by)
         )
-        run.log([("Score", ranking_meaning(stretches[0], rank_by))])
+        run.log([("Ranked by", ranking_meaning(stretches[0], rank_by))])
     else:
         run.log([("Bottlenecks", "No stretch passes the thresholds; try lower ones.")])
     fields = [output.field(each.name, each.kind) for each in FIELDS]

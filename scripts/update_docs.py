@@ -11,7 +11,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from ptt_gis.analyses import routes
-from ptt_gis.analyses.bottlenecks import FIELDS
+from ptt_gis.analyses.bottleneck_columns import FIELDS
 from ptt_gis.core.estimators import STATUSES
 from ptt_gis.core.indicators import INDICATORS, Indicator
 from ptt_gis.core.intervals import INTERVAL_BASES

@@ -7,6 +7,7 @@ import tempfile
 import warnings
 import zipfile
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 
 import geopandas as gpd
@@ -102,6 +103,11 @@ def samples_table(samples):
     """One link for each sample, without timestamps."""
     ids = np.repeat(np.arange(len(samples)), [len(sample) for sample in samples])
     return pd.DataFrame({"link_id": ids, "travel_time": np.concatenate(list(samples))})
+
+
+def without_history(result):
+    """The same result as with history="off", without the work of a second analysis."""
+    return type(result)(replace(result._data, history=None), result._roads)
 
 
 def row(result, link_id, period="all"):

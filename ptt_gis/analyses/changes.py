@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..network.adjacency import Adjacency
-from ..network.chains import ChainFinder
+from ..network.chains import DEFAULT_MAX_GAP, ChainFinder
 from ..results.result_data import ResultData
 from ..settings import Thresholds
 
@@ -28,7 +28,7 @@ def find_changes(result: ResultData, adjacency: Adjacency, periods: Sequence[int
     """Return stretches that share no link, each in the period of its largest change."""
     names = ("verdict", "p95_before", "p95_after")
     verdict, before, after = (result.own_columns[n].reshape(len(result.links), -1) for n in names)
-    chain_finder, found = ChainFinder(result.links, adjacency, Thresholds.max_gap), []
+    chain_finder, found = ChainFinder(result.links, adjacency, DEFAULT_MAX_GAP), []
     for period in periods:
         # A link without a clear change may lie inside a stretch, if it is short.
         unclear = ~np.isin(verdict[:, period], ("better", "worse")) & ~result.doubted

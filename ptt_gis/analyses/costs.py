@@ -114,7 +114,10 @@ def network_totals(
     parts = _parts_of_year(periods)
     grids = {name: columns[name + suffix].reshape(len(links), -1)[:, parts] for name in COSTS}
     if periods[parts[0]].dates:  # Each month or week has been scaled to a year.
-        values = {n: ratio(np.nansum(g, axis=1), np.isfinite(g).sum(1)) for n, g in grids.items()}
+        values = {
+            name: over_all_periods(grid, [periods[i] for i in parts])
+            for name, grid in grids.items()
+        }
     else:
         values = {name: grid.sum(axis=1) for name, grid in grids.items()}
     trusted = np.isfinite(values["delay_hours"]) & ~doubted
@@ -140,6 +143,18 @@ def network_totals(
     summary = {name + suffix: known.get(name) for name in COSTS}
     about = {"period": names, "covered_length_m": metres, "covered_share": share}
     return summary | about, [(heading, f"{'; '.join(amounts)}{when}."), (heading, f"{cover}.")]
+
+
+def over_all_periods(values: Floats, periods: Sequence[Period]) -> Floats:
+    """Return each link's yearly figure over all periods, from a column for each period.
+
+    A period without a figure adds nothing. Months and weeks, each scaled to a year, are averaged.
+    """
+    parts = _parts_of_year(periods)
+    known = np.isfinite(values[:, parts]).sum(axis=1)
+    return ratio(
+        np.nansum(values[:, parts], axis=1), known if periods[parts[0]].dates else np.sign(known)
+    )
 
 
 def warn_of_part_weeks(days: Ints, periods: Sequence[Period], report: Report) -> None:

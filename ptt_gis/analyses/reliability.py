@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -25,6 +25,7 @@ from ..inputs.cells.timestamps import DAY
 from ..network.links import Links
 from ..results.analysis_types import RELIABILITY, AnalysisType
 from ..results.field_names import note_taken_names
+from ..results.history import Block, History
 from ..results.profiles import SLOT, Profiles
 from ..results.result_data import LinkEstimates, ResultData
 from ..samples.by_period import WeekSamples, read_by_period
@@ -33,9 +34,11 @@ from ..samples.linking import LinkedObservations, ObservationSource, nothing_lef
 from ..samples.periods import ALL, FREE_FLOW, Period
 from ..samples.screening import Screening
 from ..samples.sorting import LinkGroup
+from ..samples.traffic import hourly_traffic
 from ..settings import Settings
 from .costs import Traffic, cost_columns, mean_delays, network_totals, warn_of_part_weeks
 from .estimate_checks import check_plausibility, explain_estimates, warn_of_doubts
+from .history import BlockKeeper, history_blocks, slot_minutes
 
 FREE_FLOW_PERCENTILE = 0.15
 
@@ -50,6 +53,8 @@ class SummaryPlan:
     #: Each link's free-flow time as the network states it, or NaN.
     stated_free_flow: Floats
     traffic: Traffic | None
+    #: The width of the history's slots, or ``None`` for no history.
+    slot_minutes: int | None = None
 
     @classmethod
     def of(cls, observed: LinkedObservations, periods: Sequence[Period]) -> SummaryPlan:
@@ -79,14 +84,23 @@ class GroupSummary:
     slots: Slots | None
     #: The mean delay, laid out as ``counts``.
     delays: Floats | None
+    history: list[Block]
 
 
 def link_reliability(source: ObservationSource, progress: Progress) -> ResultData:
     """Estimate the curve and the indicators of every link in every period."""
     settings, report = source.settings, source.report
+    if source.wants_history:
+        source.reader.tally.quarter_hours = set()
     observed, periods = read_by_period(source, progress)
     links, plan = observed.links, SummaryPlan.of(observed, periods)
-    parts, screening = observed.map_groups(partial(summarise_group, plan), progress)
+    plan, keeper = (
+        replace(plan, slot_minutes=_history_slot(observed)),
+        BlockKeeper(settings.memory_bytes),
+    )
+    parts, screening = observed.map_groups(
+        partial(summarise_group, plan), progress, on_arrival=lambda part: keeper.add(part.history)
+    )
     observed.store.release()
     account_for_rows(report, sum(part.rows_used for part in parts), "outside every period")
     estimates = estimate_links(parts, links, screening, plan, report)
@@ -96,7 +110,41 @@ def link_reliability(source: ObservationSource, progress: Progress) -> ResultDat
         warn_of_part_weeks(days_seen(parts), periods, report)
     explain_estimates(estimates, report)
     warn_of_doubts(screening, report, "They keep their figures, but are not ranked")
-    return finished(RELIABILITY, observed, estimates, periods, summary=totals, lines=lines)
+    result = finished(
+        RELIABILITY,
+        observed,
+        estimates,
+        periods,
+        summary=totals,
+        lines=lines,
+        day_count=len(days_seen(parts)),
+    )
+    if observed.has_clock_times and not observed.wants_profiles and settings.history != "off":
+        return replace(result, skipped_history=True)
+    if not (plan.slot_minutes and keeper.blocks):
+        return result
+    return replace(
+        result,
+        history=History(plan.slot_minutes, len(links), keeper.blocks),
+        hourly_traffic=hourly_traffic(settings, report).ravel().tolist(),
+        has_single_trips=observed.are_single_trips,
+    )
+
+
+def _history_slot(observed: LinkedObservations) -> int | None:
+    """Choose the width of the history's slots, and say so if that is not a quarter of an hour."""
+    quarters, report = observed.reader.tally.quarter_hours, observed.report
+    if quarters is None:
+        return None
+    if not observed.has_clock_times:
+        report.assume("Without dates and times, the result has no history of its days.")
+        return None
+    minutes = slot_minutes(quarters, np.bincount(observed.link_of + 1, observed.counts).astype(int))
+    if minutes is None:
+        report.assume("The readings are too sparse for a history of the days.")
+    elif minutes > 15:
+        report.assume(f"The readings are sparse, so the history has slots of {minutes} minutes.")
+    return minutes
 
 
 def finished(
@@ -156,6 +204,7 @@ def summarise_group(
         week.days_of(used),
         slots,
         delays,
+        history_blocks(group, plan.slot_minutes) if plan.slot_minutes else [],
     )
 
 

@@ -257,8 +257,10 @@ def _as_links(routes: Mapping[str, list[int]], links: Links) -> Links:
     # Each route gets its own end nodes, so that routes are never joined into one bottleneck.
     starts, ends = ([f"{name}:{end}" for name in ids] for end in ("start", "end"))
     names = [f"Route {name}" for name in ids]
-    volumes, directions = np.full(len(ids), np.nan), [""] * len(ids)
-    return Links(ids, names, starts, ends, metres, metres / stated, volumes, lines, directions)
+    volumes, blank = np.full(len(ids), np.nan), [""] * len(ids)
+    return Links(
+        ids, names, starts, ends, metres, metres / stated, volumes, lines, blank, blank, blank
+    )
 
 
 def _describe(

@@ -31,6 +31,7 @@ from ..settings import (
     ExcessiveDelay,
     MatchKeywords,
     Pm3Keywords,
+    RouteKeywords,
     RouteOptions,
     Settings,
     Trial,
@@ -75,7 +76,7 @@ def analyze(
     return result
 
 
-@with_keyword_signature(AllKeywords)
+@with_keyword_signature(RouteKeywords)
 def routes(
     observations: Sources,
     network: Source | None = None,
@@ -88,7 +89,7 @@ def routes(
     min_coverage: float = RouteOptions.min_coverage,
     scheduler: Any = None,
     progress: Progress | None = None,
-    **keywords: Unpack[AllKeywords],
+    **keywords: Unpack[RouteKeywords],
 ) -> Result:
     """Estimate the percentile function of whole routes. In the result, each route is a link.
 

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from ..analyses.bottlenecks import find_bottlenecks
 from ..base.report import Report
@@ -13,7 +16,7 @@ from ..base.staging import output_path, write_text
 from ..core.fit import Curve
 from ..display.map_data import map_data
 from ..display.styles import result_style
-from ..errors import InputError, counted
+from ..errors import InputError, OptionError, counted
 from ..geo.arrow_rows import Roads, result_layer
 from ..geo.flat_files import FLAT_SUFFIXES, write_flat
 from ..geo.maps import MAP_SUFFIXES, save_map
@@ -95,6 +98,28 @@ class Result:
 
         return pd.DataFrame(self._data.day_profiles().columns(self._data.link_index(link_id)))
 
+    def history(
+        self, link_id: object = None, date: str | datetime.date | None = None
+    ) -> pd.DataFrame:
+        """Return the ``link_id``, ``start`` and ``travel_time`` of every slot that has readings.
+
+        A slot is a quarter of an hour, or longer where readings are sparse. ``start`` is local
+        time. ``travel_time`` is in seconds, and within 2% of the median of the slot's readings.
+        Give a link, a date such as ``"2026-03-02"``, or both, to get only their rows.
+        """
+        import pandas as pd
+
+        data, day = self._data, None
+        links = None if link_id is None else np.array([data.link_index(link_id)])
+        if date is not None:
+            try:
+                day = (datetime.date.fromisoformat(str(date)[:10]) - datetime.date(1970, 1, 1)).days
+            except ValueError:
+                raise OptionError(f"The date cannot be {date!r}; write it as 2026-03-02.") from None
+        link, start, seconds = data.day_history().columns(links, day)
+        ids = np.array(data.links.ids, dtype=object)[link]
+        return pd.DataFrame({"link_id": ids, "start": start, "travel_time": seconds})
+
     def bottlenecks(
         self,
         period: str | None = None,
@@ -102,7 +127,7 @@ class Result:
         threshold: float = Thresholds.threshold,
         min_length: float = Thresholds.min_length,
         min_n: int = Thresholds.min_n,
-        max_gap: float = Thresholds.max_gap,
+        max_gap: float | None = Thresholds.max_gap,
         tolerance: float = Thresholds.tolerance,
         kind_ratio: float = Thresholds.kind_ratio,
         rank_by: str = Thresholds.rank_by,

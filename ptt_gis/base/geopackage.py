@@ -5,10 +5,14 @@ from __future__ import annotations
 import os
 import re
 import sqlite3
+import threading
+import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path, PurePath
+from typing import Any
 from urllib.parse import quote
 
 from ..errors import InputError, OutputError, one_line
@@ -27,6 +31,8 @@ _METADATA_TABLES = (
 _MAX_PARAMETERS = 999
 #: The name of the styles that ptt-gis stores. A style with another name belongs to the user.
 OUR_STYLE = "ptt-gis"
+#: A table with more bytes than this is not read into memory when its file is loaded.
+MOST_BLOB_BYTES = 100e6
 
 
 def quoted(name: str) -> str:
@@ -143,6 +149,54 @@ def select(database: sqlite3.Connection, table: str, columns: Iterable[str]) -> 
     # Without the table's name, SQLite would take an unknown column for a text constant.
     names = ", ".join(f"{quoted(table)}.{quoted(column)}" for column in columns)
     return database.execute(" ".join(("SELECT", names, "FROM", quoted(table), "ORDER BY rowid")))
+
+
+def select_with_blobs(
+    database: sqlite3.Connection, path: Path, table: str, columns: Sequence[str]
+) -> list[Sequence[Any]]:
+    """Read a table whose last column is a blob. If the blobs are large, they stay in the file.
+
+    Each is then an object that ``bytes()`` reads when it is needed.
+    """
+    blob, name = quoted(columns[-1]), quoted(table)
+    [(size,)] = database.execute(" ".join(("SELECT total(length(", blob, ")) FROM", name)))
+    if size <= MOST_BLOB_BYTES:
+        return select(database, table, columns).fetchall()
+    reader = _BlobReader(path, " ".join(("SELECT", blob, "FROM", name, "WHERE fid = ?")))
+    rows = select(database, table, [*columns[:-1], "fid"])
+    return [(*row[:-1], _StoredBlob(reader, row[-1])) for row in rows]
+
+
+class _BlobReader:
+    """One connection for all the blobs of a table, which any thread may use."""
+
+    def __init__(self, path: Path, query: str) -> None:
+        self._path, self._query, self._lock = path, query, threading.Lock()
+        self._database = sqlite3.connect(
+            address(path.absolute(), "ro"), uri=True, check_same_thread=False
+        )
+        weakref.finalize(self, self._database.close)
+
+    def read(self, row: int) -> bytes:
+        try:
+            with self._lock:
+                return b"".join(blob for (blob,) in self._database.execute(self._query, (row,)))
+        except sqlite3.Error as error:
+            raise InputError(
+                f"Cannot read {self._path} ({one_line(error)}); load it again."
+            ) from None
+
+
+@dataclass(frozen=True)
+class _StoredBlob:
+    reader: _BlobReader
+    row: int
+
+    def __bytes__(self) -> bytes:
+        return self.reader.read(self.row)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return bytes, (bytes(self),)
 
 
 def drop_layers(database: sqlite3.Connection, layers: Sequence[str]) -> None:

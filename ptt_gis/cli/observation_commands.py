@@ -18,6 +18,7 @@ from ..settings import (
     ExcessiveDelay,
     MatchKeywords,
     Pm3Keywords,
+    RouteKeywords,
     RouteOptions,
     Settings,
     Trial,
@@ -90,7 +91,7 @@ def analyze(
     run_and_save(link_reliability, opened, output, map_file, report_file, scheduler)
 
 
-@with_options()
+@with_options(RouteKeywords)
 def routes(
     observations: ObservationFiles,
     output: OutputFile,

@@ -54,7 +54,7 @@ def bottlenecks(
     result: ResultFile,
     thresholds: Thresholds,
     period: Annotated[
-        str | None, typer.Option(help="The period. Default: each stretch at its worst.")
+        str | None, typer.Option(help="The period. Default: all periods together.")
     ] = None,
     top: Annotated[int, typer.Option(min=1, help="How many to print. A file gets all.")] = 10,
     output: Annotated[
@@ -63,10 +63,12 @@ def bottlenecks(
     ] = None,
 ) -> None:
     """Rank the stretches of road where travel is slowest or least predictable."""
-    from ..analyses.bottlenecks import FIELDS, find_bottlenecks
+    from ..analyses.bottleneck_columns import FIELDS
+    from ..analyses.bottlenecks import find_bottlenecks
     from ..api.result import load
     from ..core.indicators import in_currency
-    from ..display.sentences import ranked_bottlenecks, ranking_meaning, sensors_to_check
+    from ..display.bottleneck_text import ranked_bottlenecks, ranking_meaning
+    from ..display.sentences import sensors_to_check
     from ..display.styles import bottleneck_style
     from ..geo.flat_files import FLAT_SUFFIXES, write_flat
     from ..geo.result_package import save_layers
@@ -81,9 +83,9 @@ def bottlenecks(
     stretches = find_bottlenecks(loaded._data, period, thresholds)
     print_lines(("Result", text) for text in loaded._data.captions)
     if stretches:
-        print_lines([("Score", ranking_meaning(stretches[0], thresholds.rank_by))])
+        print_lines([("Ranked by", ranking_meaning(stretches[0], thresholds.rank_by))])
         count = f"{min(top, len(stretches))} of {len(stretches):,}"
-        heading = f"Bottlenecks in {period or 'their worst periods'} ({count})"
+        heading = f"Bottlenecks in {period or 'all periods'} ({count})"
         rows = ranked_bottlenecks(loaded._data, stretches[:top], thresholds.rank_by, period)
         print_table(heading, rows, text_columns=-2)
     else:

@@ -9,12 +9,13 @@ from ..base.number_text import amount, duration, durations, length, speed
 from ..core.estimators import STATUSES
 from ..core.indicators import BY_NAME, COSTS
 from ..results.result_data import ResultData
+from .bottleneck_text import facts_of
 from .charts.description import Chart
 from .charts.kinds import curve_chart, profile_chart, scan_chart
 from .charts.subject import ChartSubject
 from .presentation import presentation_of
 from .ranked_lists import ListEntry
-from .sentences import allowance, doubt_note, leave_advice, period_with_hours, queue_times
+from .sentences import allowance, doubt_note, leave_advice, period_with_hours
 
 
 @dataclass(frozen=True)
@@ -72,13 +73,13 @@ def item_card(result: ResultData, item: ListEntry) -> Card:
         *_time_of_day_charts(subject, item.period),
         curve_chart(subject, [item.period]),
     ]
+    title = f"{item.rank}. {item.name}"
+    if stretch:
+        facts = facts_of(result, stretch)
+        return Card(title, item.about, item.description, stretch.warning or "", charts[:-1], facts)
+    advice = item.sentence or _advice(subject, item.period)
     return Card(
-        f"{item.rank}. {item.name}",
-        _subtitle(subject, item.period, stretch.kind.capitalize() if stretch else ""),
-        item.sentence or _advice(subject, item.period),
-        (stretch and stretch.warning) or "",
-        charts,
-        [("Queues", queue_times(stretch) if stretch else ""), *_facts(subject, item.period)],
+        title, _subtitle(subject, item.period), advice, "", charts, _facts(subject, item.period)
     )
 
 
@@ -93,8 +94,6 @@ def _advice(subject: ChartSubject, period: int) -> str:
     text = (
         f"Usually {durations(usual, bad)[0]}; allow {allowance(bad)} to be on time 19 days in 20."
     )
-    if peak := subject.peak(period):
-        text += f" At {peak[0]}, allow {allowance(peak[2])}."
     return text if math.isfinite(bad) else ""
 
 
@@ -114,8 +113,6 @@ def _facts(subject: ChartSubject, period: int) -> list[tuple[str, str]]:
     result, usual = subject.result, subject.column("p50")[period]
     settings, metres = result.settings, result.links.metres[subject.links].sum()
     costs = ((name, result.grid(name)[subject.links, period].sum()) for name in COSTS)
-    if subject.stretch:
-        costs = ((name, getattr(subject.stretch, name)) for name in COSTS)
     return [
         ("P95", duration(subject.column("p95")[period])),
         ("Its 90% interval", subject.interval(period)),

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from ..analyses.bottlenecks import CRAWL, Stretch
+from ..analyses.bottleneck_columns import CRAWL, Stretch
 from ..base.arrays import Array, Floats, Ints
 from ..core.estimators import STATUSES
 from ..core.indicators import BY_NAME, COSTS
@@ -25,6 +25,7 @@ from ..results.result_data import ResultData
 from ..samples.screening import WALKING_PACE
 from ..settings import MapOptions, Thresholds
 from . import classes
+from .bottleneck_text import facts_of
 from .charts.kinds import FLOWING_COLOUR
 from .legends import legend_named, with_map_options
 from .presentation import presentation_of
@@ -120,7 +121,9 @@ def map_data(result: ResultData, options: MapOptions, thresholds: Thresholds) ->
         "slowdowns": [asdict(c) for c in classes.classes_of(BY_NAME[classes.DEFAULT_INDICATOR])],
         "currency": settings.currency or "",
         "units": settings.units,
-        "lists": [_list_data(list_maker.listing(i, LISTED)) for i in range(len(result.periods))],
+        "lists": [
+            _list_data(result, list_maker.listing(i, LISTED)) for i in range(len(result.periods))
+        ],
         "advice": [leave_advice(result, i) for i in range(len(links))] if result.scans else [],
         "facts": [
             {"name": each.name, "label": each.label, "unit": each.unit}
@@ -243,14 +246,21 @@ def _packed_scans(result: ResultData) -> dict[int, dict[str, Any]]:
     }
 
 
-def _list_data(listing: RankedList) -> dict[str, Any]:
-    items = [{**vars(i), "stretch": i.stretch and _stretch_data(i.stretch)} for i in listing.items]
+def _list_data(result: ResultData, listing: RankedList) -> dict[str, Any]:
+    items = [
+        {**vars(item), "stretch": item.stretch and _stretch_data(result, item.stretch)}
+        for item in listing.items
+    ]
     return {**vars(listing), "items": items}
 
 
-def _stretch_data(stretch: Stretch) -> dict[str, Any]:
-    fields = {key: value for key, value in vars(stretch).items() if key not in ("links", "members")}
-    return {key: None if value != value else value for key, value in fields.items()}
+def _stretch_data(result: ResultData, stretch: Stretch) -> dict[str, Any]:
+    """The page gets only what it shows, as a single day may be private."""
+    return {
+        "facts": facts_of(result, stretch),
+        "warning": stretch.warning,
+        "weekend": "weekend" in (stretch.queue_days or stretch.period),
+    }
 
 
 #: A character in the first half ends a number. One in the second half means more digits follow.

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..analyses.bottlenecks import BottleneckFinder, Stretch
+from ..analyses.bottleneck_columns import Stretch
+from ..analyses.bottlenecks import BottleneckFinder
 from ..base.number_text import length
 from ..network.adjacency import Adjacency
 from ..results.result_data import ResultData
@@ -27,7 +28,9 @@ class ListEntry:
     #: The figure shown beside the name, as text.
     figure: str
     sentence: str = ""
+    #: For a bottleneck: its figures, and the sentences that describe it.
     stretch: Stretch | None = None
+    description: str = ""
 
     @property
     def cautious_name(self) -> str:
@@ -43,6 +46,8 @@ class RankedList:
     unit: str
     note: str
     items: list[ListEntry]
+    #: For bottlenecks: the number of links that had enough trusted readings to be ranked.
+    ranked_links: int = 0
 
 
 class ListMaker:

@@ -3,11 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
-from ..analyses.bottlenecks import SCORE_MEANINGS, Stretch
-from ..base.number_text import duration, length, rounded
-from ..core.indicators import BY_NAME
+from ..base.number_text import duration
 from ..core.quality import DOUBTS, SPARSE
 from ..inputs.cells.day_ranges import iso_date, parse_ranges
 from ..inputs.cells.timestamps import DAY
@@ -110,27 +107,6 @@ def allowance(seconds: float) -> str:
     return f"{math.ceil(seconds / 60):,} min"
 
 
-def queue_times(stretch: Stretch) -> str:
-    """Say when a stretch queues, or return an empty text if that is not known."""
-    times = f"{stretch.queue_days} {stretch.queue_start}–{stretch.queue_end}"
-    return times if stretch.queue_start else ""
-
-
-def ranking(result: ResultData, stretch: Stretch, rank_by: str) -> tuple[str, str]:
-    """Return the figure that ranks a stretch, and its unit."""
-    if rank_by == "score":
-        return f"{stretch.score:,.1f}", f"delay in {stretch.score_unit}"
-    unit = "vehicle-hours" if rank_by == "delay_hours" else result.settings.currency or "cost"
-    return rounded(getattr(stretch, rank_by)), f"{unit} a year"
-
-
-def ranking_meaning(stretch: Stretch, rank_by: str) -> str:
-    """Return the sentence that explains the figure by which stretches are ranked."""
-    if rank_by == "score":
-        return SCORE_MEANINGS[stretch.score_unit]
-    return f"{BY_NAME[rank_by].label} in a year of the stretch's period, added up over its links."
-
-
 def sensors_to_check(result: ResultData, count: int = 5) -> TextTable:
     """Tabulate the most doubtful links, except those with sparse GPS fixes: no sensor is faulty."""
     quality, share = (result.grid(name)[:, 0] for name in ("quality", "suspect_share"))
@@ -171,29 +147,3 @@ def least_reliable(
         for row in result.least_reliable(count, thresholds).tolist()
     ]
     return [("Link", "Period", "n", "Median", "P95", "PTI"), *rows] if rows else []
-
-
-def ranked_bottlenecks(
-    result: ResultData,
-    stretches: Sequence[Stretch],
-    rank_by: str = "score",
-    period: str | None = None,
-) -> list[tuple[str, ...]]:
-    """Tabulate the bottlenecks of one period or of all periods. Empty columns are left out."""
-    # The kind is left out without profiles: it may be wrong, and differ from a run that has them.
-    rows = [
-        (
-            f"{each.rank}. {each.cautious_name}",
-            each.kind if result.profiles else "",
-            each.worst_period if period else each.period,
-            queue_times(each),
-            length(each.length_m, result.settings.units),
-            ranking(result, each, rank_by)[0],
-        )
-        for each in stretches
-    ]
-    if not rows:
-        return []
-    unit = ranking(result, stretches[0], rank_by)[1]
-    columns = zip(("Stretch", "Kind", "Worst in", "Queues", "Length", unit), *rows)
-    return list(zip(*(column for column in columns if any(column[1:]))))

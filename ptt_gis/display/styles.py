@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from ..analyses.bottlenecks import FIELDS
+from ..analyses.bottleneck_columns import FIELDS
 from ..base.geopackage import quoted
 from ..core.indicators import Indicator
 from ..core.quality import GOOD

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from ..analyses.bottlenecks import FIELDS, Stretch
+from ..analyses.bottleneck_columns import FIELDS, Stretch
 from ..base.arrays import Array
 from .arrow_rows import Layer, Roads, typed_table
 from .network_frame import line_parts

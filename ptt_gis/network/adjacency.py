@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -110,6 +111,31 @@ class Adjacency:
             return codes_of([*self._links.from_nodes, *self._links.to_nodes]).reshape(2, -1)
         points = np.concatenate((self.starts, self.ends)).round(7)
         return np.unique(points[:, 0] + 1j * points[:, 1], return_inverse=True)[1].reshape(2, -1)
+
+    def at_end_of(self, link: int) -> list[int]:
+        """Return the other links that start or end where a link ends."""
+        order, offsets = self._arriving_at
+        place = self.places[1, link]
+        arriving = order[offsets[place] : offsets[place + 1]].tolist()
+        is_located = self.uses_nodes or self._links.lines.drawn[link]
+        return [*self.meeting.of(link), *(i for i in arriving if i != link and is_located)]
+
+    def near_end_of(self, link: int, metres: float) -> list[int]:
+        """Return up to 20 links that start near the end of a link, the nearest first."""
+        if not self._links.lines.drawn[link]:
+            return []
+        drawn, tree = self._start_tree
+        found = tree.query(self._end_xyz[link], 20, distance_upper_bound=metres)[1]
+        return list(drawn[found[found < len(drawn)]].tolist())
+
+    @cached_property
+    def _start_tree(self) -> tuple[Ints, Any]:
+        drawn = np.flatnonzero(self._links.lines.drawn)
+        return drawn, kd_tree(self._start_xyz[drawn])
+
+    @cached_property
+    def _arriving_at(self) -> tuple[Ints, Ints]:
+        return np.argsort(self.places[1], kind="stable"), offsets_of(np.bincount(self.places[1]))
 
     def _ends_of(self, links: Ints) -> Iterator[tuple[float, ...]]:
         return zip_equal(*self._start_xyz[links].T.tolist(), *self._end_xyz[links].T.tolist())

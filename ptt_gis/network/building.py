@@ -14,6 +14,7 @@ from ..base.compat import zip_equal
 from ..base.report import Report
 from ..errors import InputError, counted, some_of
 from ..inputs.cells.column_names import (
+    candidates,
     direction_columns,
     lookup,
     named_columns,
@@ -80,6 +81,7 @@ def build_network(features: Features, roles: Roles, settings: Settings, report: 
         for role in ("name_column", "from_node_column", "to_node_column")
     )
     signed = signed_directions(features)
+    from_names, to_names = (_end_names(features, role) for role in ("from_name", "to_name"))
     nodes = [
         _end_nodes(group, *((ends, starts) if back else (starts, ends)))
         for group, back in zip_equal(groups.values(), turned)
@@ -94,6 +96,8 @@ def build_network(features: Features, roles: Roles, settings: Settings, report: 
         daily_volumes(features, settings, report)[first],
         lines,
         [""] * len(ids) if by_direction else [signed[feature] for feature in first],
+        [(to_names if back else from_names)[feature] for feature, back in zip_equal(first, turned)],
+        [(from_names if back else to_names)[feature] for feature, back in zip_equal(first, turned)],
     )
     return Network(links, id_columns, members, offsets, turned)
 
@@ -174,6 +178,14 @@ def _texts(features: Features, role: str, settings: Settings) -> list[str]:
     if column is None:
         return [""] * len(features.lines)
     return [id_text(cell_text(value)) for value in features.values(column)]
+
+
+def _end_names(features: Features, role: str) -> list[str]:
+    """Return what each feature calls one of its ends. A node's number is no name for readers."""
+    for column in candidates(role, features.columns)[:1]:
+        texts = (id_text(cell_text(value)) for value in features.values(column))
+        return ["" if re.fullmatch(r"(?i)node\W*\d+|\d{5,}|null|nan", t) else t for t in texts]
+    return [""] * len(features.lines)
 
 
 def _road_name(text: str) -> str:

@@ -17,6 +17,8 @@ from .links import Links
 
 #: A turn of up to this many degrees counts as staying on the same road.
 STRAIGHT_ON = 45
+#: A chain continues through this many metres of links without enough readings.
+DEFAULT_MAX_GAP = 100.0
 _MAX_GAP_LINKS = 8
 
 #: A bridge over a gap: the links before and after it, its sharpest turn, and the links in the gap.

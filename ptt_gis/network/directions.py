@@ -187,6 +187,8 @@ def _with_copies(network: Network, copies: Sequence[_LinkCopy]) -> Network:
         to_nodes=[end for _, end in nodes],
         lines=links.lines.turned(turned),
         directions=list(directions),
+        from_names=np.where(against, links.to_names, links.from_names).tolist(),
+        to_names=np.where(against, links.from_names, links.to_names).tolist(),
     )
     members = network.features[positions_in(network.offsets, source)]
     offsets = offsets_of(np.diff(network.offsets)[source])

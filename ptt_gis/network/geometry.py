@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,7 +39,7 @@ class Lines:
     def __len__(self) -> int:
         return len(self.lines) - 1
 
-    @property
+    @cached_property
     def drawn(self) -> Bools:
         """Which lines have geometry."""
         return np.diff(self.lines) > 0

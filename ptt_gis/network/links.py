@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -26,23 +27,25 @@ class Links:
     lines: Lines
     #: The direction that the signs or the observations give, such as ``southbound``.
     directions: list[str]
+    #: What the network calls the two ends, such as junction numbers or crossing roads.
+    from_names: list[str]
+    to_names: list[str]
 
     @classmethod
     def bare(cls, ids: list[str]) -> Links:
         """Return links of which only the ids are known."""
         blank, unknown = [""] * len(ids), np.full(len(ids), np.nan)
-        return cls(
-            ids, blank, blank, blank, unknown, unknown, unknown, Lines.of([[]] * len(ids)), blank
-        )
+        lines = Lines.of([[]] * len(ids))
+        return cls(ids, blank, blank, blank, unknown, unknown, unknown, lines, blank, blank, blank)
 
     def __len__(self) -> int:
         return len(self.ids)
 
     def take(self, links: Ints) -> Links:
         """Return the links at the given positions."""
-        texts = self.ids, self.names, self.from_nodes, self.to_nodes, self.directions
-        ids, names, starts, ends, directions = (
-            [column[link] for link in links] for column in texts
-        )
-        numbers = self.metres[links], self.free_flow_speed[links], self.volume[links]
-        return Links(ids, names, starts, ends, *numbers, self.lines.gather(links), directions)
+        taken: dict[str, Any] = {
+            name: [column[link] for link in links] if isinstance(column, list) else column[links]
+            for name, column in vars(self).items()
+            if name != "lines"
+        }
+        return Links(**taken, lines=self.lines.gather(links))

@@ -14,12 +14,13 @@ from ..base.report import Report
 from ..errors import counted, some_of
 from ..inputs.cells.column_names import (
     candidates,
+    direction_columns,
     lookup,
     named_column,
     plain_name,
     road_name_column,
 )
-from ..inputs.cells.column_rules import COMPASS, ONLY_AGAINST, ONLY_ALONG
+from ..inputs.cells.column_rules import COMPASS, ONLY_AGAINST, ONLY_ALONG, RING
 from ..inputs.cells.header_units import split_unit, unit_of
 from ..inputs.cells.ids import cell_text, id_text
 from ..inputs.cells.numbers import UNREADABLE, parse_number, uses_decimal_comma
@@ -172,11 +173,12 @@ def compass_bearing(label: str) -> int | None:
 
 def signed_directions(features: Features) -> list[str]:
     """Return each feature's signposted direction, such as ``southbound``, or empty text."""
-    for column in candidates("direction", features.columns)[:1]:
+    for column in direction_columns(features.columns)[:1]:
         labels = [cell_text(value) for value in features.values(column)]
-        bearings = {label: compass_bearing(label) for label in set(labels)}
-        names = {k: "" if b is None else COMPASS[b].split()[0] for k, b in bearings.items()}
-        return [names[label] for label in labels]
+        spellings = [*COMPASS.values(), *RING.values()]
+        names = {word: words.split()[0] for words in spellings for word in words.split()}
+        by_label = {label: names.get(plain_name(label), "") for label in set(labels)}
+        return [by_label[label] for label in labels]
     return [""] * len(features.lines)
 
 

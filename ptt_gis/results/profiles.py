@@ -34,6 +34,8 @@ class Profiles:
     slots: Array
     offsets: Ints
 
+    TABLE_COLUMNS = ("link_id TEXT", "slots BLOB")
+
     @classmethod
     def from_bytes(cls, blobs: Sequence[bytes]) -> Profiles:
         """Read what ``to_bytes`` yields."""
@@ -44,6 +46,16 @@ class Profiles:
         """Yield the slots of each link."""
         ends = self.offsets.tolist()
         return (self.slots[start:end].tobytes() for start, end in zip(ends, ends[1:]))
+
+    def to_table(self, link_ids: Sequence[str]) -> Iterator[tuple[str, bytes]]:
+        """Yield a row of ``TABLE_COLUMNS`` for each link."""
+        return zip(link_ids, self.to_bytes())
+
+    @classmethod
+    def from_table(cls, rows: Sequence[Sequence[Any]], link_ids: Sequence[str]) -> Profiles:
+        """Read what ``to_table`` yields."""
+        by_id = {link_id: bytes(slots) for link_id, slots in rows}
+        return cls.from_bytes([by_id.get(link_id, b"") for link_id in link_ids])
 
     def take(self, links: Ints) -> Profiles:
         """Return the profiles of some links."""

@@ -20,9 +20,11 @@ from ..errors import InputError, OptionError, some_of, suggestion
 from ..inputs.cells.ids import id_text, match_ids
 from ..network.building import Network
 from ..network.links import Links
+from ..network.paths import at_typical_pace
 from ..samples.periods import Period
 from ..settings import Settings, Thresholds
 from .analysis_types import CURVE_BEFORE, AnalysisType, unpacked_curves
+from .history import History
 from .profiles import Profiles, Scan
 
 
@@ -41,13 +43,14 @@ def saved_with_run(
     return field(default_factory=empty, metadata={"write": write, "read": read, "is_long": is_long})
 
 
-def saved_by_link(kind: type, table: str, column: str, key: str) -> dict[str, Any]:
-    """Describe a field that is saved as bytes for each link. If absent, it loads as ``None``.
+def saved_by_link(kind: type, table: str, key: str) -> dict[str, Any]:
+    """Describe a field that has some data for each link. If absent, it loads as ``None``.
 
-    ``kind`` has the methods ``to_bytes``, ``from_bytes`` and ``take``. A GeoPackage keeps the bytes
-    in ``column`` of ``table``, and a QGIS layer under ``key`` in the link's first row.
+    A GeoPackage keeps it in ``table``, through the ``TABLE_COLUMNS``, ``to_table`` and
+    ``from_table`` of ``kind``. A QGIS layer keeps it under ``key`` in each link's first row,
+    through ``to_bytes`` and ``from_bytes``. The method ``take`` gives the part of some links.
     """
-    return {"kind": kind, "table": table, "column": column, "key": key}
+    return {"kind": kind, "table": table, "key": key}
 
 
 @dataclass(frozen=True)
@@ -62,9 +65,7 @@ class LinkEstimates:
     #: The position in ``curves`` of each row's curve, or -1.
     curve_of_row: Ints
     #: ``None`` without dates and times, or if the run did not need them.
-    profiles: Profiles | None = field(
-        metadata=saved_by_link(Profiles, "ptt_profiles", "slots", "profile")
-    )
+    profiles: Profiles | None = field(metadata=saved_by_link(Profiles, "ptt_profiles", "profile"))
 
     def curve_points(self) -> Floats:
         """Return each row's curve at ``CHARTED``; NaN for a row without one."""
@@ -114,6 +115,16 @@ class ResultData(LinkEstimates):
     own_columns: dict[str, Array] = field(default_factory=dict)
     #: An instance of the analysis's ``options`` class.
     options: object = None
+    #: Each link's time in every slot of every day; ``None`` if the result has no history.
+    history: History | None = field(
+        default=None, metadata=saved_by_link(History, "ptt_history", "history")
+    )
+    #: Beside a history: each hour's share of an average day's traffic, from Monday 00:00.
+    hourly_traffic: list[float] = saved_with_run(list)
+    #: The number of days that have a reading; 0 without dates.
+    day_count: int = saved_with_run(int)
+    #: Whether one cell of the history may be one person's trip.
+    has_single_trips: bool = saved_with_run(bool)
     #: Figures for the whole network, and what the analysis found as headings and sentences.
     summary: dict[str, Any] = saved_with_run(dict)
     lines: list[tuple[str, str]] = saved_with_run(list, read=lambda lines: [*map(tuple, lines)])
@@ -128,6 +139,8 @@ class ResultData(LinkEstimates):
     streets: list[list[list[float]]] = saved_with_run(list, is_long=True)
     #: False if all vehicles stood in for trucks in the federal measures.
     has_trucks: bool = saved_with_run(lambda: True)
+    #: Whether the history was left out only because the run writes nothing but a flat table.
+    skipped_history: bool = False
     #: Files that are made with the result and not saved in it: the text of each, by its name.
     attachments: dict[str, str] = field(default_factory=dict)
     #: Which features make up each link and route. A saved result has its geometry already.
@@ -161,6 +174,21 @@ class ResultData(LinkEstimates):
         texts = self.settings.title, self.settings.credit, source and f"Curves are of {source}."
         return [text for text in texts if text]
 
+    @property
+    def shows_single_days(self) -> bool:
+        """Whether maps and reports may name or show a single day."""
+        return not self.has_single_trips or self.settings.history == "show"
+
+    def day_history(self) -> History:
+        """Return the history, or say why there is none."""
+        if self.history is None:
+            raise InputError(
+                "This result has no history. That needs the link reliability analysis, of version "
+                "0.3 or later, on readings with dates and times that are not too sparse; run it "
+                "again, with <<history=on>>."
+            )
+        return self.history
+
     @cached_property
     def doubted(self) -> Bools:
         """Which links have doubtful readings."""
@@ -169,6 +197,11 @@ class ResultData(LinkEstimates):
     def grid(self, column: str) -> Array:
         """Return a column with one row a link and one column a period."""
         return self.columns[column].reshape(len(self.links), len(self.periods))
+
+    def free_flow_of(self, links: list[int]) -> float:
+        """Return the empty-road time of some links. One without it gets the pace of the others."""
+        seconds = self.grid("free_flow")[links, 0]
+        return float(at_typical_pace(seconds, self.links.metres[links]).sum())
 
     def of_links(self, links: Ints) -> ResultData:
         """Return the result of some links. The report stays that of the whole run."""

@@ -100,9 +100,8 @@ def write_tables(
 
     for part in LINK_PARTS:
         if value := getattr(result, part.name):
-            kinds = ["link_id TEXT", f"{part.metadata['column']} BLOB"]
-            blobs = zip_equal(result.links.ids, value.to_bytes())
-            _write_table(database, part.metadata["table"], kinds, blobs)
+            records = value.to_table(result.links.ids)
+            _write_table(database, part.metadata["table"], value.TABLE_COLUMNS, records)
 
     types = {"text": "TEXT", "integer": "INTEGER"}
     if hidden := saved_format.hidden_fields(result.analysis, result.settings):
@@ -136,16 +135,19 @@ def read_tables(path: Path, read_lines: Callable[[str, list[str], list[str]], Li
             return read_carried(partial(read, layer), partial(read_lines, layer))
         run = saved_format.upgraded(_run(base))
         hidden, tables = run["hidden_columns"], geopackage.table_names(base)
+        links, link_parts = read("ptt_links", run["link_columns"]).fetchall(), {}
+        for part in LINK_PARTS:
+            kind, table = part.metadata["kind"], part.metadata["table"]
+            if table in tables:
+                names = [column.split()[0] for column in kind.TABLE_COLUMNS]
+                rows = geopackage.select_with_blobs(base, path, table, names)
+                link_parts[part.name] = kind.from_table(rows, [link[0] for link in links])
         records = saved_format.SavedRecords(
-            links=read("ptt_links", run["link_columns"]).fetchall(),
+            links=links,
             rows=[row for layer in run["layers"] for row in read(layer, run["columns"])],
             hidden_rows=read("ptt_hidden", hidden).fetchall() if hidden else [],
             curves=read("ptt_curves", _CURVE_COLUMNS).fetchall(),
-            link_parts={
-                part.name: dict(read(part.metadata["table"], ("link_id", part.metadata["column"])))
-                for part in LINK_PARTS
-                if part.metadata["table"] in tables
-            },
+            link_parts=link_parts,
         )
         return saved_format.rebuild(run, records, partial(read_lines, run["layers"][0]))
 

@@ -40,6 +40,8 @@ LINK_COLUMNS = (
     ("free_flow_m_s", "free_flow_speed", False),
     ("volume", "volume", False),
     ("direction", "directions", True),
+    ("from_name", "from_names", True),
+    ("to_name", "to_names", True),
 )
 #: Format 1 did not list its columns. It had these, and any percentiles that were asked for.
 _FORMAT_1_COLUMNS = (
@@ -68,8 +70,8 @@ class SavedRecords:
     hidden_rows: Sequence[Record]
     #: Each is a link id, a period, the curve's bytes and the sample's bytes.
     curves: Sequence[Record]
-    #: For each of ``LINK_PARTS``, by its name: the bytes of each link, by the link's id.
-    link_parts: Mapping[str, Mapping[str, bytes]]
+    #: Those of ``LINK_PARTS`` that were saved, by name. Their links are in the order of ``links``.
+    link_parts: Mapping[str, object]
 
 
 def describe_run(result: ResultData) -> dict[str, Any]:
@@ -124,7 +126,8 @@ def _from_format_2(run: dict[str, Any]) -> dict[str, Any]:
     for name in "assumptions", "warnings":
         report[name] = [with_placeholders(text) for text in report[name]]
     lines = [(heading, with_placeholders(text)) for heading, text in run["lines"]]
-    details = run.get("details", {})
+    # The days with a reading were not counted, so all from the first to the last stand in.
+    details = {**run.get("details", {}), "day_count": pick(Report, report).days or 0}
     return dict(
         run, **details, attribute_order=details.get("attributes", []), report=report, lines=lines
     )
@@ -185,10 +188,7 @@ def rebuild(run: dict[str, Any], records: SavedRecords, read_lines: LineReader) 
     parts = {
         part.name: part.metadata["read"](run[part.name]) for part in RUN_PARTS if part.name in run
     }
-    for part in LINK_PARTS:
-        by_id = records.link_parts.get(part.name, {})
-        blobs = [by_id.get(link[0], b"") for link in links]
-        parts[part.name] = part.metadata["kind"].from_bytes(blobs) if by_id else None
+    parts |= {part.name: records.link_parts.get(part.name) for part in LINK_PARTS}
     if analysis.options and run.get("options"):
         parts["options"] = pick(analysis.options, run["options"])
     return ResultData(

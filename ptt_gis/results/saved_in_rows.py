@@ -65,7 +65,7 @@ def read_carried(
     ``read_rows`` yields the values of the given fields for each feature.
     """
     runs, links, hidden, curves, periods = set(), {}, [], [], set()
-    link_parts: dict[str, dict[str, bytes]] = {part.name: {} for part in LINK_PARTS}
+    blobs: dict[str, dict[str, bytes]] = {part.name: {} for part in LINK_PARTS}
     for link_id, period, text in read_rows(["link_id", "period", CARRIER]):
         packed, curve, sample, about = str(text).split("|", 3)
         runs.add(packed)
@@ -76,7 +76,7 @@ def read_carried(
             hidden.append(more["hidden"])
         for part in LINK_PARTS:
             if part.metadata["key"] in more:
-                link_parts[part.name][link_id] = b64decode(more[part.metadata["key"]])
+                blobs[part.name][link_id] = b64decode(more[part.metadata["key"]])
         if curve:
             curves.append((link_id, period, b64decode(curve), b64decode(sample)))
     if not 0 < len(runs) <= 2:
@@ -89,6 +89,11 @@ def read_carried(
     run["periods"] = {name: windows for name, windows in run["periods"].items() if name in periods}
     records = [json.loads(about)[: len(run["link_columns"])] for about in links.values()]
     rows = list(read_rows(run["columns"]))
+    link_parts = {
+        part.name: part.metadata["kind"].from_bytes([by_id.get(link_id, b"") for link_id in links])
+        for part in LINK_PARTS
+        if (by_id := blobs[part.name])
+    }
     return rebuild(run, SavedRecords(records, rows, hidden, curves, link_parts), read_lines)
 
 

@@ -10,7 +10,7 @@ from typing import Generic
 
 import numpy as np
 
-from ..base.arrays import Bools, Floats, Ints
+from ..base.arrays import Floats, Ints
 from ..base.compat import zip_equal
 from ..base.progress import Progress, silent
 from ..base.report import Report
@@ -48,6 +48,11 @@ class ObservationSource:
         self.settings, self.network = prepared.settings, prepared.network
         self.reader = Reader(prepared.tables, prepared.roles, prepared.reading, self.report)
         self._inputs, self._supported = inputs, prepared.supported_shares
+
+    @property
+    def wants_history(self) -> bool:
+        """Whether the user and the outputs ask for a history."""
+        return self._inputs.wants_profiles and self.settings.history != "off"
 
     def read(self, progress: Progress, onto: Network | None = None) -> LinkedObservations:
         """Read all observations, and put them on the run's own network or on ``onto``."""
@@ -87,7 +92,7 @@ class ObservationSource:
             network=network,
             links=links,
             link_of=link_of,
-            usable=usable,
+            counts=np.where(usable, counts, 0),
             store=self._store,
             supported_shares=self._supported,
             wants_profiles=self._inputs.wants_profiles,
@@ -132,9 +137,9 @@ class LinkedObservations:
     features: Features | None
     network: Network | None
     links: Links
-    #: For each of the reader's ids: its position in ``links`` or -1, and whether it is analysed.
+    #: For each of the reader's ids: its position in ``links`` or -1, and its usable readings.
     link_of: Ints
-    usable: Bools
+    counts: Ints
     store: ObservationStore
     #: For GPS traces: the share of each link's passages that fixes support, by the link's id.
     supported_shares: dict[str, float]
@@ -148,6 +153,15 @@ class LinkedObservations:
         return self.reader.has_dates and tally.has_time_of_day and not tally.only_midnight
 
     @property
+    def are_single_trips(self) -> bool:
+        """Whether each reading is the passage of one vehicle, as from traces or plate reads."""
+        table = self.reader.tables[0]
+        # A table that ``match`` wrote has the column ``trip``.
+        return (
+            isinstance(table, PassageTable) or self.reader.roles.is_exit or "trip" in table.columns
+        )
+
+    @property
     def gives_profiles(self) -> bool:
         """Whether profiles through the day are wanted, and can be made."""
         return self.wants_profiles and self.has_clock_times
@@ -157,18 +171,22 @@ class LinkedObservations:
         function: Callable[[LinkGroup], Answer],
         progress: Progress,
         days: Sequence[DayRange] = (),
+        on_arrival: Callable[[Answer], None] = lambda answer: None,
     ) -> tuple[list[Answer], Screening]:
         """Screen the readings and apply a function to them, a group of whole links at a time.
 
         Return the function's answers and the screening of all links. With ``days``, only the
-        readings of those days are used.
+        readings of those days are used. ``on_arrival`` sees each answer as soon as it is ready.
         """
-        link_of = np.where(self.usable, self.link_of, -1).astype(np.int32)
+        link_of = np.where(self.counts > 0, self.link_of, -1).astype(np.int32)
         mode = self.settings.screen if self.has_clock_times else "off"
         work = partial(
             _screen_and_apply, function, self.links.metres, self.reader.gives_speeds, mode, days
         )
-        groups = list(filter(None, self.store.map_groups(link_of, work, progress)))
+        groups = []
+        for group in filter(None, self.store.map_groups(link_of, work, progress)):
+            on_arrival(group.answer)
+            groups.append(group)
         screening = Screening.unknown(len(self.links))
         for group in groups:
             screening.quality[group.links] = group.screening.quality

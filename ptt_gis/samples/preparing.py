@@ -37,7 +37,7 @@ class Inputs:
     features: Features | None
     settings: Settings
     report: Report
-    #: Whether to make time-of-day profiles. A run that writes only a table does not need them.
+    #: Whether to make profiles and a history. A run that writes only a table needs neither.
     wants_profiles: bool = True
     #: Where the inputs are, by the plugin's names for them, so that a result can be run again.
     sources: dict[str, str] = field(default_factory=dict)

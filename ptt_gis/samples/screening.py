@@ -108,11 +108,11 @@ def screen(group: LinkGroup, metres: Floats, *, drop: bool) -> tuple[LinkGroup, 
         # If all of a link's readings are suspect, keep them, so that it still shows as doubtful.
         all_suspect = np.repeat(counts == sizes, counts)
         group = group.without(suspects[~all_suspect])
-        remaining = _find_suspects(group, metres)[1]
+        suspects, remaining = _find_suspects(group, metres)
         cleaned = (counts <= MAX_DROPPED_SHARE * sizes) & (remaining == GOOD)
         quality = np.where(cleaned, GOOD, np.where(quality == GOOD, remaining, quality))
     screening = Screening(quality, counts / sizes, np.full(len(sizes), np.nan))
-    return replace(group, by_time=None), screening
+    return replace(group, by_time=None, suspects=suspects), screening
 
 
 def _find_suspects(group: LinkGroup, metres: Floats) -> tuple[Ints, Array]:

@@ -35,12 +35,14 @@ class LinkGroup:
     lookalikes: int
     #: The rows in their input order, if that was the order of time. It saves a second sort.
     by_time: RowsByTime | None = None
+    #: The rows that screening found suspect and did not drop, in ascending order.
+    suspects: Ints | None = None
 
     def in_time(self) -> RowsByTime:
         if self.by_time is not None:
             return self.by_time
         clock = np.asarray(self.clock)
-        rows = _order_within(self.offsets, clock)[0]
+        rows = order_within(self.offsets, clock)[0]
         places = np.empty_like(rows)
         places[rows] = np.arange(len(rows))
         return RowsByTime(self.seconds.take(rows), clock.take(rows), places)
@@ -70,7 +72,7 @@ def sort_group(rows: Observations, metres: Floats | None) -> LinkGroup:
     if metres is not None:
         value = metres[link] / value
     # Positive doubles are in the same order as their bits.
-    order, bits = _order_within(offsets, value.view(np.int64))
+    order, bits = order_within(offsets, value.view(np.int64))
     by_time = RowsByTime(value, clock, order) if clock is not None and in_time_order else None
     clock = None if clock is None else clock.take(order)
     return LinkGroup(link[starts], offsets, bits.view(np.float64), clock, lookalikes, by_time)
@@ -91,7 +93,7 @@ def _run_starts(link: Ints) -> Ints:
     return np.flatnonzero(np.concatenate((link[:1] >= 0, link[1:] != link[:-1])))
 
 
-def _order_within(offsets: Ints, numbers: Ints) -> tuple[Ints, Ints]:
+def order_within(offsets: Ints, numbers: Ints) -> tuple[Ints, Ints]:
     """Return the stable order of each run of 64-bit numbers, and the numbers in that order.
 
     The run, the number's leading bits and the row make one key, as ``sort`` is several times

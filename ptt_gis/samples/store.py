@@ -7,6 +7,8 @@ file that has no name, so that nothing is left behind however the process ends.
 from __future__ import annotations
 
 import tempfile
+import threading
+import weakref
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import IO, Any, Protocol, TypeVar
@@ -49,25 +51,70 @@ class ObservationStore(Protocol):
         """Free the memory and disk space that the observations use."""
 
 
-@dataclass(frozen=True)
-class _Spilled:
-    """An array in the temporary file."""
+class SpillFile:
+    """A temporary file for arrays that do not fit in memory. It is made when it is first needed."""
 
-    file: IO[bytes]
+    def __init__(self) -> None:
+        self._file: IO[bytes] | None = None
+        self._lock = threading.Lock()
+
+    def put(self, array: Array) -> Spilled:
+        """Write an array to the end of the file."""
+        try:
+            if self._file is None:
+                self._file = tempfile.TemporaryFile(prefix="ptt-gis-", buffering=0)  # noqa: SIM115
+                weakref.finalize(self, self._file.close)
+            start, rest = self._file.seek(0, 2), np.ascontiguousarray(array).data.cast("B")
+            while len(rest):
+                rest = rest[self._file.write(rest) :]
+        except OSError as error:
+            raise OutputError(
+                f"Cannot put observations aside in {tempfile.gettempdir()} ({error.strerror}); "
+                "free some space there, point TMPDIR at a larger disk, or raise <<memory_limit>>."
+            ) from None
+        return Spilled(self, start, len(array), array.dtype)
+
+    def read(self, start: int, size: int) -> bytes:
+        """Return some of the bytes that were written."""
+        if self._file is None:
+            return b""
+        with self._lock:
+            self._file.seek(start)
+            return self._file.read(size)
+
+    def close(self) -> None:
+        """Delete the file."""
+        if self._file is not None:
+            self._file.close()
+
+
+@dataclass(frozen=True)
+class Spilled:
+    """An array in a ``SpillFile``."""
+
+    file: SpillFile
     start: int
+    size: int
     dtype: np.dtype[np.generic]
 
     def __getitem__(self, rows: slice) -> Array:
-        self.file.seek(self.start + rows.start * self.dtype.itemsize)
-        data = self.file.read((rows.stop - rows.start) * self.dtype.itemsize)
+        width = self.dtype.itemsize
+        data = self.file.read(self.start + rows.start * width, (rows.stop - rows.start) * width)
         return np.frombuffer(data, self.dtype)
+
+    def __bytes__(self) -> bytes:
+        return self.file.read(self.start, self.size * self.dtype.itemsize)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A file cannot be pickled, so a copy holds the bytes themselves."""
+        return bytes, (bytes(self),)
 
 
 @dataclass(frozen=True)
 class _SortedBatch:
     """One batch, in order of partition: links, values and, if known, seconds since ``epoch``."""
 
-    columns: list[Array | _Spilled]
+    columns: list[Array | Spilled]
     offsets: Ints
     epoch: int
 
@@ -77,7 +124,7 @@ class LocalStore:
 
     def __init__(self) -> None:
         self._batches: list[_SortedBatch] = []
-        self._file: IO[bytes] | None = None
+        self._file = SpillFile()
         self._room, self._threads, self._group_rows = 0.0, 1, GROUP_ROWS
 
     def __enter__(self) -> LocalStore:
@@ -89,8 +136,7 @@ class LocalStore:
     def release(self) -> None:
         """Free the memory and disk space that the observations use."""
         self._batches.clear()
-        if self._file is not None:
-            self._file.close()
+        self._file.close()
 
     def fill(self, reader: Reader, settings: Settings, progress: Progress) -> Ints:
         """Read everything, and return the number of observations for each of the reader's ids."""
@@ -142,22 +188,10 @@ class LocalStore:
         offsets = np.searchsorted(partition, np.arange(_PARTITIONS + 1, dtype=np.uint16))
         self._room -= sum(column.nbytes for column in columns)
         held = [
-            np.require(c, requirements="O") if self._room >= 0 else self._spill(c) for c in columns
+            np.require(c, requirements="O") if self._room >= 0 else self._file.put(c)
+            for c in columns
         ]
         self._batches.append(_SortedBatch(held, offsets, epoch))
-
-    def _spill(self, column: Array) -> _Spilled:
-        try:
-            self._file = self._file or tempfile.TemporaryFile(prefix="ptt-gis-", buffering=0)  # noqa: SIM115
-            start, rest = self._file.tell(), np.ascontiguousarray(column).data.cast("B")
-            while len(rest):
-                rest = rest[self._file.write(rest) :]
-        except OSError as error:
-            raise OutputError(
-                f"Cannot put observations aside in {tempfile.gettempdir()} ({error.strerror}); "
-                "free some space there, point TMPDIR at a larger disk, or raise <<memory_limit>>."
-            ) from None
-        return _Spilled(self._file, start, column.dtype)
 
     def _gather(self, starts: Ints, ends: Ints) -> Observations:
         chosen = np.flatnonzero(ends > starts)

@@ -9,7 +9,14 @@ from .common import (
     Settings,
 )
 from .declare import OBSERVATIONS, RESOURCES, choose, pick
-from .keywords import AllKeywords, CompareKeywords, EvaluateKeywords, MatchKeywords, Pm3Keywords
+from .keywords import (
+    AllKeywords,
+    CompareKeywords,
+    EvaluateKeywords,
+    MatchKeywords,
+    Pm3Keywords,
+    RouteKeywords,
+)
 from .per_analysis import (
     CHART_KINDS,
     Comparison,

@@ -186,6 +186,14 @@ class Settings:
         "To be ranked as a bottleneck, it also needs <<min_n>>.",
         DEFAULT_MIN_OBSERVATIONS,
     )
+    history: str = option(
+        ESTIMATION,
+        "History of the days",
+        "Keep each link's time in every quarter of an hour, from which queues are found. Maps and "
+        "reports name no single day of GPS traces or plate reads, unless this is show.",
+        "on",
+        ("on", "show", "off"),
+    )
     volume_profile: str | None = option(
         COSTS,
         "Traffic by hour",
@@ -234,7 +242,9 @@ class Settings:
     def __post_init__(self) -> None:
         for each in fields(self):
             value = getattr(self, each.name)
-            if each.name == "percentiles":
+            if each.name == "history" and isinstance(value, bool):
+                value = "on" if value else "off"
+            elif each.name == "percentiles":
                 value = _percentiles(value)
             elif each.default == ():
                 value = tuple(as_text(item, "/") for item in as_list(value))

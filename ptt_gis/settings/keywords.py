@@ -86,7 +86,13 @@ class CompareKeywords(_Reading, _Periods, _Mapping, total=False):
     reliability_ratio: float
 
 
-class AllKeywords(CompareKeywords, _Dates, total=False):
-    """The settings of ``analyze`` and ``routes``."""
+class RouteKeywords(CompareKeywords, _Dates, total=False):
+    """The settings of ``routes``."""
 
     percentiles: str | Iterable[float]
+
+
+class AllKeywords(RouteKeywords, total=False):
+    """The settings of ``analyze`` and ``inspect``."""
+
+    history: str | bool

@@ -23,7 +23,7 @@ from .declare import (
 from .units import UNIT_SYSTEMS
 
 CHART_KINDS = ("curve", "profile", "scan", "trend")
-_RANKINGS = ("score", "delay_hours", "delay_cost", "unreliability_cost")
+_RANKINGS = ("score", "delay_hours", "delay_cost", "unreliability_cost", "queue_delay")
 _EVENING_PEAKS = ("15-19", "16-20")
 
 
@@ -63,7 +63,8 @@ class Thresholds:
     threshold: float = option(
         THRESHOLDS,
         "Planning time index from which a link is unreliable",
-        "A link is unreliable from this planning time index.",
+        "A link is unreliable from this planning time index, "
+        "and is in a queue from two thirds of that delay.",
         2.0,
     )
     min_length: float = option(
@@ -76,12 +77,12 @@ class Thresholds:
         "which need only <<min_observations>> in the analysis.",
         20,
     )
-    max_gap: float = option(
+    max_gap: float | None = option(
         THRESHOLDS,
         "Longest gap without data (m)",
-        "A distance: a stretch continues through this many metres of links that have too few "
-        "observations. In routes, the option of this name is a time.",
-        100.0,
+        "A distance: a queue is followed through this many metres of road without readings. "
+        "In routes, the option of this name is a time. Default: 2000, or 100 without a history.",
+        kind="number",
     )
     tolerance: float = option(
         THRESHOLDS,
@@ -96,7 +97,12 @@ class Thresholds:
         1.5,
     )
     rank_by: str = option(
-        THRESHOLDS, "Rank by", "The figure that ranks the stretches.", "score", _RANKINGS
+        THRESHOLDS,
+        "Rank by",
+        "The figure that ranks the bottlenecks. Without a history, "
+        "score stands in for queue_delay.",
+        "queue_delay",
+        _RANKINGS,
     )
 
     def __post_init__(self) -> None:
@@ -105,7 +111,7 @@ class Thresholds:
         for name, least in ("threshold", 1), ("kind_ratio", 1), ("tolerance", 0):
             check_range(name, getattr(self, name), least, 1000)
         for name in "min_length", "max_gap":
-            check_range(name, getattr(self, name), 0, 100_000)
+            check_range(name, getattr(self, name) or 0, 0, 100_000)
 
 
 @dataclass(frozen=True)

@@ -17,23 +17,23 @@ class Bottlenecks(Algorithm):
     key, title = "bottlenecks", "Bottlenecks"
     page, words = "bottlenecks", "bottleneck, queue, hotspot, ranking, delay, cost"
     help = """
-    Answers "where is it worst, and when?". Unreliable links that follow each other are joined into
-    stretches, and the stretches are ranked.
+    Answers "where do queues begin, how often, and how long should I allow?". In every quarter of
+    an hour, slow links are followed downstream to the head of their queue. A place where queues
+    begin on several days is a bottleneck.
 
-    The <b>score</b> is a cautious figure for the delay on the worst trip in 20, in minutes,
-    added up over the stretch. If the result has traffic volumes it is in vehicle-hours. Very short
-    links and small samples cannot rank first.
+    The list is ranked by <b>queue delay</b>: minutes for the average vehicle, or vehicle-hours a
+    year if the result has traffic volumes. One very bad day counts for little.
 
-    The <b>kind</b> tells a stretch that is slow every day, which points to capacity, from one that
-    is unpredictable, which points to incidents.
+    The <b>kind</b> tells a bottleneck that is slow every day, which points to capacity, from one
+    that is unpredictable, which points to incidents.
 
-    Leave the period empty to get each stretch in its own worst period.
+    Leave the period empty to count the queues of all periods.
     """
 
     def declare(self) -> Iterator[Any]:
         yield result_input()
         period = QgsProcessingParameterString("PERIOD", "Period, such as am", optional=True)
-        yield described(period, "Default: each stretch in its worst period.")
+        yield described(period, "Default: all periods together.")
         yield from option_parameters(Thresholds, shown=["threshold", "rank_by"])
         yield QgsProcessingParameterFeatureSink("OUTPUT", "Bottlenecks", LINES, "TEMPORARY_OUTPUT")
 

@@ -12,7 +12,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
 )
 
-from ptt_gis.settings import AllKeywords, RouteOptions, Settings
+from ptt_gis.settings import RouteKeywords, RouteOptions, Settings
 
 from ..analysis import Analysis
 from ..base import Run
@@ -38,7 +38,7 @@ class RouteReliability(Analysis):
     """
 
     def declare(self) -> Iterator[Any]:
-        yield from reading_parameters(shown=[], keywords=AllKeywords)
+        yield from reading_parameters(shown=[], keywords=RouteKeywords)
         table = [QgsProcessing.SourceType.TypeVector]
         yield described(
             QgsProcessingParameterFeatureSource("ROUTES", "Table of routes", table, optional=True),

@@ -1,4 +1,7 @@
+"""Stretches on a network. Most rules hold with a history and without one."""
+
 import json
+from functools import partial
 
 import geopandas as gpd
 import numpy as np
@@ -6,11 +9,16 @@ import pandas as pd
 import pytest
 
 import ptt_gis
-from helpers import command, network, readings
+from helpers import command, network, readings, without_history
 from ptt_gis.demo.simulation import PLANTED, queue_links, roads_path
 
 
-def analysed(lines, slow=(), erratic=(), silent=(), nodes=False, **columns):
+@pytest.fixture(params=["on", "off"])
+def analysed(request):
+    return partial(analyse, history=request.param)
+
+
+def analyse(lines, slow=(), erratic=(), silent=(), nodes=False, history="off", **columns):
     """Free flow is 36 km/h. In the morning, slow links always take 3 times as long, erratic ones
     take 4 times as long on one day in four."""
     roads = network(lines, **columns)
@@ -27,7 +35,7 @@ def analysed(lines, slow=(), erratic=(), silent=(), nodes=False, **columns):
         for key, metres in zip(lines, roads.length, strict=True)
         if key not in silent
     )
-    return ptt_gis.analyze(table, roads, method="empirical")
+    return ptt_gis.analyze(table, roads, method="empirical", history=history)
 
 
 def street(prefix, y, *xs):
@@ -35,7 +43,7 @@ def street(prefix, y, *xs):
 
 
 @pytest.mark.parametrize("nodes", [False, True])
-def test_a_stretch_runs_with_the_traffic_and_never_onto_its_reverse(nodes):
+def test_a_stretch_runs_with_the_traffic_and_never_onto_its_reverse(analysed, nodes):
     lines = street("e", 0, 0, 500, 1000, 1500) | street("w", 0, 1500, 1000, 500, 0)
     result = analysed(
         dict(reversed(lines.items())), slow=["e0", "e1", "e2", "w0"], nodes=nodes, name="Main"
@@ -52,12 +60,12 @@ def test_a_stretch_runs_with_the_traffic_and_never_onto_its_reverse(nodes):
     assert result.bottlenecks("pm").empty
 
 
-def test_ends_meet_within_the_tolerance():
+def test_ends_meet_within_the_tolerance(analysed):
     result = analysed({"a": [(0, 0), (500, 0)], "b": [(503, 0), (900, 0)]}, slow=["a", "b"])
     assert (len(result.bottlenecks()), len(result.bottlenecks(tolerance=2))) == (1, 2)
 
 
-def test_only_a_short_gap_without_data_is_bridged():
+def test_only_a_short_gap_without_data_is_bridged(analysed):
     lines = street("s", 0, 0, 500, 540, 1000)
     unknown = analysed(lines, slow=["s0", "s2"], silent=["s1"])
     assert unknown.bottlenecks()["links"].tolist() == [["s0", "s1", "s2"]]
@@ -65,7 +73,7 @@ def test_only_a_short_gap_without_data_is_bridged():
     assert len(analysed(lines, slow=["s0", "s2"]).bottlenecks()) == 2
 
 
-def test_a_jammed_grid_falls_into_its_streets():
+def test_a_jammed_grid_falls_into_its_streets(analysed):
     lines, steps = {}, range(0, 1201, 200)
     for at in steps:
         both = street(f"e{at}-", at, *steps) | street(f"w{at}-", at, *reversed(steps))
@@ -77,7 +85,7 @@ def test_a_jammed_grid_falls_into_its_streets():
 
 
 @pytest.mark.parametrize("nodes", [False, True])
-def test_cutting_a_link_in_two_leaves_the_ranking(nodes):
+def test_cutting_a_link_in_two_leaves_the_ranking(analysed, nodes):
     others = street("b", 900, 0, 700) | street("c", 1800, 0, 1100)
     whole, cut = (street("a", 0, *xs) | others for xs in ((0, 900), (0, 60, 900)))
     rankings = [
@@ -106,7 +114,7 @@ def test_a_noisy_ten_metre_link_and_a_thin_sample_do_not_lead():
     assert result.bottlenecks(min_length=0)["head_link"].tolist() == ["real", "tiny"]
 
 
-def test_slow_every_day_is_told_from_unpredictable_and_volume_weighs():
+def test_slow_every_day_is_told_from_unpredictable_and_volume_weighs(analysed):
     lines = street("a", 0, 0, 500) | street("b", 900, 0, 500)
     plain = analysed(lines, slow=["a0"], erratic=["b0"]).bottlenecks().set_index("head_link")
     assert plain["kind"].to_dict() == {"b0": "unpredictable", "a0": "slow every day"}
@@ -117,27 +125,39 @@ def test_slow_every_day_is_told_from_unpredictable_and_volume_weighs():
     assert weighted["score"][0] == pytest.approx(plain.loc["a0", "score"] / 60 * 1000)
 
 
-def test_the_planted_bottlenecks_lead_the_demo(demo):
+def test_the_planted_queues_are_found_at_their_heads(demo):
+    found = gpd.read_file(demo / "reliability.gpkg", layer="bottlenecks").head(10)
+    assert found["name"].is_unique
+    for planted in PLANTED:
+        match = found.set_index("head_link").loc[planted.head]
+        assert (match["kind"] == "slow every day") == (planted.frequency == 1)
+        assert ("weekend" in match["queue_days"]) == planted.on_weekends
+
+
+def test_without_a_history_the_planted_bottlenecks_lead_the_demo(demo):
     roads = [feature["properties"] for feature in json.loads(roads_path().read_bytes())["features"]]
-    found = gpd.read_file(demo / "reliability.gpkg", layer="bottlenecks").head(len(PLANTED))
+    found = (
+        without_history(ptt_gis.load(demo / "reliability.gpkg")).bottlenecks().head(len(PLANTED))
+    )
     for planted in PLANTED:
         queue = {
             roads[i]["link_id"] for i in queue_links(roads, planted.head, planted.queue_metres / 2)
         }
-        [match] = [s for s in found.itertuples() if queue <= set(s.links.split(","))]
+        [match] = [s for s in found.itertuples() if queue <= set(s.links)]
         assert (match.kind == "slow every day") == (planted.frequency == 1)
 
 
-def test_aarhus_is_no_blob(aarhus):
-    found = aarhus.bottlenecks("am")
+@pytest.mark.parametrize("figure", ["queue_delay", "score"])
+def test_aarhus_is_no_blob(aarhus, figure):
+    found = (without_history(aarhus) if figure == "score" else aarhus).bottlenecks("am")
     links = [link for links in found["links"] for link in links]
     assert len(links) == len(set(links)) > 100
     assert found["links"].map(len).max() < len(links) / 10
-    assert found["score"].is_monotonic_decreasing
+    assert found[figure].is_monotonic_decreasing
 
 
 @pytest.mark.parametrize("name", ["b.gpkg", "b.shp", "b.geojson", "b.csv", "r.gpkg"])
-def test_the_command_writes_each_format(tmp_path, name):
+def test_the_command_writes_each_format(analysed, tmp_path, name):
     analysed(street("a", 0, 0, 500, 900), slow=["a0", "a1"]).save(tmp_path / "r.gpkg")
     done = command("bottlenecks", "r.gpkg", "--period", "am", "-o", name, cwd=tmp_path)
     assert "1. Link a1, eastbound" in done.stdout, done.stderr
@@ -159,10 +179,10 @@ def test_readings_too_few_for_any_period_are_judged_on_the_whole_week(tmp_path):
 def test_a_stretch_passes_no_place_twice_but_may_be_a_whole_ring(nodes):
     a, b, c, d, e = (0, 0), (500, 0), (1000, 0), (1000, 500), (500, -500)
     loop = {"1": [a, b], "2": [b, c], "3": [c, d], "4": [d, (500, 500), b], "5": [b, e]}
-    found = analysed(loop, slow=loop, nodes=nodes, name="Main").bottlenecks("am")
+    found = analyse(loop, slow=loop, nodes=nodes, name="Main").bottlenecks("am")
     assert sorted(found["links"]) == [["1", "2", "3"], ["4", "5"]]
     ring = {key: loop[key] for key in "234"}
-    [links] = analysed(ring, slow=ring, nodes=nodes, name="Main").bottlenecks("am")["links"]
+    [links] = analyse(ring, slow=ring, nodes=nodes, name="Main").bottlenecks("am")["links"]
     assert sorted(links) == ["2", "3", "4"]
 
 
@@ -170,7 +190,9 @@ def test_a_stretch_passes_no_place_twice_but_may_be_a_whole_ring(nodes):
 def test_slots_of_hours_give_no_queue_times(days, start):
     table, roads = readings(["a"], days=days, sigma=0.03), network({"a": [(0, 0), (900, 0)]})
     table.loc[table["timestamp"].dt.hour.between(6, 9), "travel_time"] *= 3
-    [found] = ptt_gis.analyze(table, roads, periods="am").bottlenecks()["queue_start"]
+    [found] = ptt_gis.analyze(table, roads, periods="am", history="off").bottlenecks()[
+        "queue_start"
+    ]
     assert (None if pd.isna(found) else found) == start
 
 
@@ -179,6 +201,6 @@ def test_a_queue_does_not_start_in_a_lull_of_the_readings():
     when = table["timestamp"].dt
     table.loc[when.hour.between(14, 17), "travel_time"] *= 3
     table = table[~when.hour.between(13, 15) | when.day.isin([2, 3, 4])]
-    found = ptt_gis.analyze(table, roads, periods="pm").bottlenecks()
+    found = ptt_gis.analyze(table, roads, periods="pm", history="off").bottlenecks()
     # 13:00 to 15:00 is one slot, and slow on the whole, although no reading before 14:00 is.
     assert found[["queue_start", "queue_end"]].values.tolist() == [["14:00", "18:00"]]

@@ -99,10 +99,12 @@ def test_ranking_by_delay_prefers_the_daily_queue_to_the_rare_one():
     when, link = table["timestamp"].dt, table["link_id"]
     table.loc[(link == "a") & when.hour.between(6, 9), "travel_time"] *= 3
     table.loc[(link == "b") & (when.hour == 8) & (when.day < 16), "travel_time"] *= 6
-    result = ptt_gis.analyze(table, roads("axb"), screen="off")
+    result = ptt_gis.analyze(table, roads("axb"), screen="off", history="off")
     by_delay = result.bottlenecks(rank_by="delay_hours")
     assert (result.bottlenecks()["head_link"][0], by_delay["head_link"][0]) == ("b", "a")
-    assert by_delay["delay_hours"][0] == row(result, "a", "am")["delay_hours"]
+    assert by_delay["delay_hours"][0] == row(result, "a", "all")["delay_hours"]
+    morning = result.bottlenecks("am", rank_by="delay_hours")
+    assert morning["delay_hours"][0] == row(result, "a", "am")["delay_hours"]
 
 
 def test_compare_gives_the_change():
@@ -133,7 +135,7 @@ def test_a_year_from_one_day_says_so(tmp_path):
     result = ptt_gis.analyze(readings(["a"], days=1, median=90), roads(), **FREE)
     assert any("scaled up from 1 day" in text for text in result.report.warnings)
     result.save_report(tmp_path / "report.html")
-    assert "span only 1 day" in (tmp_path / "report.html").read_text("utf-8")
+    assert "from only 1 day" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_a_comparison_that_could_test_nothing_claims_no_saving():

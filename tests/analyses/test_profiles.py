@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import ptt_gis
-from helpers import command, corridor, readings
+from helpers import command, corridor, readings, without_history
 from ptt_gis.demo.simulation import PLANTED, bump, queue_links, roads_path
 
 
@@ -91,9 +91,12 @@ def test_the_demos_queues_have_their_kinds_and_times(demo):
     result = ptt_gis.load(demo / "reliability.gpkg")
     kinds = {1: "slow every day", 0.7: "slow and unpredictable", 0.3: "unpredictable"}
     links, hour = result.table.query("period == 'all'").set_index("link_id"), np.arange(1440) / 60
+    by_queues, by_percentiles = result.bottlenecks(), without_history(result).bottlenecks()
     for planted in PLANTED:
-        [found] = [s for s in result.bottlenecks().itertuples() if planted.head in s.links]
-        assert found.kind == kinds[planted.frequency]
+        [found] = [s for s in by_percentiles.itertuples() if planted.head in s.links]
+        [queue] = [s for s in by_queues.itertuples() if s.head_link == planted.head]
+        assert queue.queue_start < f"{planted.peak_hour:02}:00" < queue.queue_end
+        assert found.kind == queue.kind == kinds[planted.frequency]
         assert ("weekend" in found.queue_days) == planted.on_weekends
         # When the planted queue alone takes the stretch to the level that makes a queue.
         level = 1.5 if planted.frequency == 1 else 2

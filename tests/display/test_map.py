@@ -142,7 +142,7 @@ def test_a_bottleneck_zooms_and_all_works_by_keyboard(open_page, result):
     for _ in range(10):  # Two switches, six classes and the search come first.
         page.keyboard.press("Tab")
     page.keyboard.press("Enter")
-    assert page.inner_text(".ptt-card h2") == "Main, eastbound"
+    assert page.inner_text(".ptt-card h2") == "Main eastbound, near `\\"
     x, y = screen_point(page, 500, 0)
     assert page.evaluate("map.getZoom()") > 13
     assert 360 < x < 930
@@ -269,7 +269,7 @@ def test_the_address_keeps_the_view(open_page, result):
     assert (page.inner_text(".ptt-card"), page.input_value(".ptt-indicator")) == (card, "p95")
     assert page.get_attribute(".ptt-legend button", "aria-pressed") == "false"
     page.goto(page.url.split("#")[0] + "#view=x&period=<b>&link=none&rank=1")
-    page.get_by_text("on the worst trip in 20.").wait_for()
+    page.get_by_text("To be on time 19 trips in 20").wait_for()
 
 
 def test_hiding_a_class_and_taking_the_table_and_the_picture(open_page):

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import ptt_gis
-from helpers import command, corridor, faulty_links, npmrds_export, readings, row
+from helpers import command, corridor, faulty_links, npmrds_export, readings
 from ptt_gis.display.legends import CHANGES
 
 HOSTILE = "<script>alert(1)</script> & $x^$"
@@ -39,7 +39,7 @@ MAKERS = {
     "doubts": lambda: ptt_gis.analyze(*faulty_links()),
 }
 SAYS = {
-    "links": r"On weekdays it queues from about 07:00 to 09:00.*vehicle-hours a year.*<€>",
+    "links": r"on 20 of 20 weekdays, mostly from 07:00 to 09:00.*vehicle-hours a year.*<€>",
     "routes": r"Leave by 08:\d\d to arrive by 08:30",
     "compare": r"Before: 2 to 15 March 2026.*none got better and 2 got worse",
     "pm3": r"Of 2 segments with readings, 2 fail",
@@ -47,7 +47,7 @@ SAYS = {
     "unchanged": "None of the 1 link",
     "no geometry": "The worst bottleneck is Link",
     "no times": "The worst bottleneck is",
-    "thin": "enough readings to measure 0 of 2 links",
+    "thin": "0 of 2 links had enough trusted readings to be ranked",
     "weeks": r"In the period 2026-W1.*loses 56,000 vehicle-hours a year\.",
     "doubts": "Check these sensors.*stop-overs",
 }
@@ -94,8 +94,16 @@ def test_each_section_fills_one_page_of_either_paper(which, browser, request, tm
 def test_the_figures_are_the_results_and_top_limits_the_pages(tmp_path):
     result = MAKERS["links"]()
     html = result.save_report(tmp_path / "r.html").read_text(encoding="utf-8")
-    p95 = sum(row(result, link, "am")["p95"] for link in ("0042", "=1+1"))
-    assert f"P95 in that period</th><td>{p95 / 60:.1f} min" in html
+    worst = next(result.bottlenecks().itertuples())
+    assert worst.links == ["0042", "=1+1"]
+    assert f"Usual time</th><td>{worst.usual_time / 60:.1f} min" in html
+    [(allowed, in_words)] = zip(
+        re.findall(r"Time to allow</th><td>([\d.]+) min", html)[:1],
+        re.findall(r"allow ([\d.]+) min", html)[:1],
+        strict=True,
+    )
+    assert allowed == in_words
+    assert 0 <= float(allowed) - worst.time_to_allow / 60 < 1
     assert result.save_report(tmp_path / "r.html", top=0).read_text("utf-8").count("<section") == 2
 
 

@@ -52,7 +52,7 @@ def test_from_two_files_to_a_printed_map(desktop, files, tmp_path):
     assert re.match(
         r"Main <b>.*allow 5\.\d min.*90% interval.*Quality\s+good", seen["cards"][1], re.DOTALL
     )
-    assert "weekdays 07:00–09:00" in seen["bottleneck"][0]
+    assert "on 20 of 20 weekdays, mostly from 07:00 to 09:00" in seen["bottleneck"][0]
     assert seen["bottleneck"][1] == pytest.approx(EAST + 1000, abs=5)
     assert seen["day"] == ["Usual weekday at 08:00 (× free flow)", ["6", "6", "2"]]
     assert "Through the day" not in seen["after_the_day"]

@@ -7,6 +7,16 @@ import pytest
 from public_names import command_names, lost, python_names, result_names
 
 RELEASES = sorted(Path(__file__).parent.glob("names-*.json"))
+#: Defaults that were corrected on purpose. CHANGELOG.md gives the way to the earlier results.
+CHANGED = {
+    "/Result/bottlenecks/defaults/max_gap: 100.0 became None",
+    "/Findings/bottlenecks/defaults/max_gap: 100.0 became None",
+    *(
+        f"/{kind}/{method}/defaults/rank_by: 'score' became 'queue_delay'"
+        for kind in ("Result", "Findings")
+        for method in ("bottlenecks", "save_report")
+    ),
+}
 
 
 def assert_kept(request, part, names):
@@ -16,7 +26,7 @@ def assert_kept(request, part, names):
         pytest.skip(f"pinned in {target}")
     assert RELEASES
     for release in RELEASES:
-        assert lost(json.loads(release.read_text())[part], names) == [], release.name
+        assert set(lost(json.loads(release.read_text())[part], names)) <= CHANGED, release.name
 
 
 def test_functions_classes_and_keywords(request):

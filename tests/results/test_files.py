@@ -130,6 +130,7 @@ def test_saving_keeps_unrelated_layers_and_replaces_the_earlier_result(tmp_path)
     assert layers(path) == {
         "roads",
         "pm",
+        "ptt_history",
         "bottlenecks",
         "layer_styles",
         "ptt_run",

@@ -35,6 +35,9 @@ def expected(path):
 def assert_identical(first, second):
     pd.testing.assert_frame_equal(first.table, second.table, check_exact=True)
     assert first.report == second.report
+    if second._data.history:
+        pd.testing.assert_frame_equal(first.history(), second.history(), check_exact=True)
+        pd.testing.assert_frame_equal(first.bottlenecks(), second.bottlenecks(), check_exact=True)
 
 
 @pytest.mark.parametrize(

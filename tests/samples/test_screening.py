@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import ptt_gis
-from helpers import command, corridor, faulty_links, readings, row
+from helpers import command, corridor, faulty_links, readings, row, without_history
 from ptt_gis.demo.simulation import STOP_OVERS
 
 EXPECTED = {"parked": "stop-overs", "stuck": "stuck sensor", "flying": "impossible speeds"}
@@ -25,7 +25,8 @@ def test_flag_names_each_doubt_keeps_the_figures_and_ranks_only_jams():
     table, roads = faulty_links()
     flagged, off = ptt_gis.analyze(table, roads), ptt_gis.analyze(table, roads, screen="off")
     assert (qualities(flagged), qualities(off)) == (EXPECTED, {})
-    assert (ranked(flagged), ranked(off) >= {"parked", "queue"}) == ({"queue"}, True)
+    assert ranked(flagged) == ranked(without_history(flagged)) == {"queue"}
+    assert ranked(without_history(off)) >= {"parked", "queue"}
     pd.testing.assert_series_equal(flagged.table["p95"], off.table["p95"])
     shares = table.groupby("link_id")["junk"].mean()
     for link_id, share in shares.items():

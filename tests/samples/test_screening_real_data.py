@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import ptt_gis
-from helpers import fhwa_period
+from helpers import fhwa_period, without_history
 
 
 @pytest.fixture(scope="module")
@@ -37,13 +37,12 @@ def confirmed(result, rows):
 
 
 def test_the_worst_bottlenecks_of_aarhus_are_traffic(aarhus, analysed, rows):
-    counts = [
-        confirmed(r, rows)
-        for r in (analysed(rows, screen="off"), aarhus, analysed(rows, screen="drop"))
-    ]
-    print("confirmed with off, flag and drop:", counts)
-    assert counts[0] == 0
-    assert min(counts[1:]) >= 8
+    results = analysed(rows, screen="off"), aarhus, analysed(rows, screen="drop")
+    counts = [confirmed(each, rows) for each in results]
+    by_percentiles = [confirmed(without_history(each), rows) for each in results]
+    print("confirmed with off, flag and drop:", counts, "without a history:", by_percentiles)
+    assert by_percentiles[0] == 0
+    assert min(counts[1:] + by_percentiles[1:]) >= 8
 
 
 def test_also_from_a_tenth_of_the_rows(analysed, rows):
@@ -54,11 +53,18 @@ def test_also_from_a_tenth_of_the_rows(analysed, rows):
 
 def test_real_jams_survive(aarhus, analysed, rows):
     busy = rows[rows.groupby("REPORT_ID")["vehicleCount"].transform("mean") >= 2.5]
-    listed = {link for links in aarhus.bottlenecks()["links"][:20] for link in links}
+    unscreened = analysed(busy, screen="off")
+    listed = {
+        link for links in without_history(aarhus).bottlenecks()["links"][:20] for link in links
+    }
     shares = [
         np.isin(links, list(listed)).mean()
-        for links in analysed(busy, screen="off").bottlenecks()["links"][:10]
+        for links in without_history(unscreened).bottlenecks()["links"][:10]
     ]
+    rank_of = aarhus.bottlenecks().explode("links").set_index("links")["rank"]
+    ranks = [rank_of.reindex(links).min() for links in unscreened.bottlenecks()["links"][:10]]
+    print("the ranks of the ten worst queues on busy links:", ranks)
+    assert np.max(ranks) <= 30
     quality = aarhus.table.groupby("link_id")["quality"].first()
     print("listed shares:", np.round(shares, 2), quality.value_counts())
     assert np.count_nonzero(shares) >= 8

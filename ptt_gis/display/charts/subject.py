@@ -6,13 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...analyses.bottlenecks import Stretch
-from ...analyses.queues import cells_of
+from ...analyses.bottleneck_columns import Stretch
 from ...base.arrays import Array, Floats
 from ...base.number_text import duration
-from ...results.profiles import BAD_DAY, USUAL, Scan, added_up, clock
+from ...results.profiles import Scan, added_up
 from ...results.result_data import ResultData
-from ...samples.by_slot import HALF_HOURS
 from ..sentences import doubt_note, link_title
 from .description import Axis, Chart, Panel, time_axis
 
@@ -64,20 +62,6 @@ class ChartSubject:
         """Write the 90% interval of P95; a dash if it is not known."""
         low, high = (duration(self.column(name)[period]) for name in ("p95_low", "p95_high"))
         return "–" if low == "–" else f"{low} to {high}"
-
-    def peak(self, period: int) -> tuple[str, float, float] | None:
-        """Return the clock time, P50 and P95 (seconds) of a queue's worst half hour in a period."""
-        result, days = self.result, self.stretch and self.stretch.queue_days
-        if not (result.profiles and days):
-            return None
-        times = np.nan_to_num(self.total(result.profiles.grid(self.links)))
-        times *= cells_of(result.periods[period])[:, None]
-        cell = int(times[:, BAD_DAY if str(days).startswith("bad") else USUAL].argmax())
-        # A peak below the period's own P95 means that the half hours had too few readings to
-        # include the bad days, so it is not reported.
-        if times[cell, BAD_DAY] < 0.95 * self.column("p95")[period]:
-            return None
-        return clock(cell % HALF_HOURS), times[cell, USUAL], times[cell, BAD_DAY]
 
     def scan(self) -> Scan:
         """Return the slowdown through the day of each link along the route or stretch."""

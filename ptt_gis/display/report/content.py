@@ -171,19 +171,18 @@ class ReportContent:
         )
 
 
-def coverage_sentences(result: ResultData, consequence: str) -> str:
-    """Say how many links were measured, and what limits the readings have."""
+def coverage_sentences(result: ResultData, ranked: int) -> str:
+    """Say how many links could be ranked, and what limits the readings have."""
     count, doubted = len(result.links), int(result.doubted.sum())
-    measured = int((result.curve_of_row >= 0).reshape(count, -1).any(axis=1).sum())
-    share = f"{measured:,} of {counted(count, 'link')}" if measured < count else "every link"
-    text = f"There were enough readings to measure {share}."
+    share = f"{ranked:,} of {counted(count, 'link')}" if ranked < count else "Every link"
+    text = f"{share} had enough trusted readings to be ranked."
     if doubted:
-        text += f" The readings of {counted(doubted, 'link')} are doubtful, and {consequence}."
+        text += f" The readings of {counted(doubted, 'link')} are doubtful."
     if (days := result.report.days) and days < 14:
         lack = (
             "too few to tell usual days from bad ones" if days < 5 else "so bad days may be missing"
         )
-        text += f" They span only {counted(days, 'day')}, {lack}."
+        text += f" All the readings are from only {counted(days, 'day')}, {lack}."
     if np.isfinite(result.columns["supported_share"]).any():
         text += " The times are those of the tracked vehicles, so a bus's include its stops."
     return text

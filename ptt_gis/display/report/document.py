@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ... import __version__
+from ...analyses.queues import slow_ratio
 from ...base.arrays import median_of
 from ...base.number_text import length
 from ...core.quality import DOUBTS
@@ -77,7 +78,9 @@ def appendix(content: ReportContent) -> Html:
                 "p",
                 _DEFINITIONS,
                 estimate,
-                presentation_of(result).method.format(**vars(content.thresholds)),
+                presentation_of(result).method.format(
+                    **vars(content.thresholds), slow_ratio=slow_ratio(content.thresholds.threshold)
+                ),
             ),
             tag("p.note", f"Made with ptt-gis {__version__}. {result.settings.credit or ''}"),
         ),

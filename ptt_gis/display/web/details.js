@@ -100,30 +100,18 @@ function itemCard(app, item) {
   return [
     ...heading(app, item.name, item.about),
     ...(item.stretch ? stretchFacts(app, item) : [element("p", { class: "ptt-advice" }, item.sentence)]),
-    item.members.length > 1 && element("p", { class: "ptt-small" },
+    !item.stretch && element("p", { class: "ptt-small" },
       "Times are added up over the links. One trip seldom meets the worst of them all."),
     element("h3", {}, "Links, in the order of travel"),
     ...item.members.slice(0, 200).map((link) => linkButton(app, link)),
   ];
 }
 
-function stretchFacts(app, { stretch, members, period }) {
-  const titleOf = (name) => app.data.periods.find((each) => each.name === name).title;
-  const usual = formatTime(Math.max(stretch.usual_delay, 0));
+function stretchFacts(app, { stretch, members, description }) {
   return [
-    element("h3", {}, app.data.periods[period].title),
-    element("p", { class: "ptt-advice" },
-      `Usually ${usual} of delay; ${formatTime(stretch.p95_delay)} on the worst trip in 20.`),
+    element("p", {}, description),
     stretch.warning && element("p", { class: "ptt-warning" }, stretch.warning),
-    app.data.profiles && scanChart(app.result, members, (stretch.queue_days ?? stretch.period).includes("weekend")),
-    facts([
-      ["The worst trip's delay", `${formatTime(stretch.p95_delay_low)} to ${formatTime(stretch.p95_delay_high)}`],
-      ...(stretch.queue_start ? [[`Queues on ${stretch.queue_days}`, `${stretch.queue_start} to ${stretch.queue_end}`]] : []),
-      ...(stretch.congested_hours === null ? [] : [["Congested hours a weekday", String(stretch.congested_hours)]]),
-      ...costFacts(app.data, (name) => stretch[name]),
-      ["Score", `${stretch.score.toFixed(1)} ${stretch.score_unit}`],
-      ...(stretch.worst_period === stretch.period ? [] : [["These links also rank high in", titleOf(stretch.worst_period)]]),
-      ["Fewest observations", stretch.n.toLocaleString("en")],
-    ]),
+    app.data.profiles && scanChart(app.result, members, stretch.weekend),
+    facts(stretch.facts),
   ];
 }

@@ -31,6 +31,8 @@ COMMON_NAMES = {
     ),
     "from_node_column": ("fromnode fromnodeid startnode startnodeid anode", "u source"),
     "to_node_column": ("tonode tonodeid endnode endnodeid bnode", "v target"),
+    "from_name": ("fromname fromstreet fromroad fromjunction startname fromstopname",),
+    "to_name": ("toname tostreet toroad tojunction endname tostopname",),
     "direction": (
         "direction dir traveldirection directionoftravel directionid bound",
         "richtung fahrtrichtung retning riktning richting sens sentido direzione",
@@ -169,6 +171,8 @@ COMPASS = {
     270: "westbound w wb west westward",
     315: "northwestbound nw nwb northwest",
 }
+#: The directions that the signs of a ring road give, and their spellings.
+RING = {"clockwise": "clockwise cw", "anticlockwise": "anticlockwise counterclockwise acw ccw"}
 #: Directions with and against the order in which a line is drawn.
 ALONG = "f ft ab forward forwards fwd with + pos positive"
 AGAINST = "t tf ba b r backward backwards bwd back reverse rev against - neg negative"

@@ -176,7 +176,9 @@ class Reader:
             drop("no length", ~((metres > SMALLEST_VALUE) & (metres < LARGEST_VALUE)))
             value = np.where(keep, metres, 1) * roles.length_factor / np.where(keep, value, 1)
         rows = slice(None) if keep.all() else keep
-        return Observations(link[rows], value[rows], None if clock is None else clock[rows])
+        if clock is not None:
+            self.tally.note_times(clock := clock[rows])
+        return Observations(link[rows], value[rows], clock)
 
     def _link_codes(self, batch: Batch, roles: Roles) -> Ints:
         text = batch.text(roles.link[0])

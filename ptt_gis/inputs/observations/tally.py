@@ -30,6 +30,8 @@ class Tally:
     malformed: list[tuple[str, int]] = field(default_factory=list)
     has_time_of_day: bool = False
     only_midnight: bool = True
+    #: The quarters of an hour since 1970 that have a usable row; ``None`` if nobody needs them.
+    quarter_hours: set[int] | None = None
     #: For the part that was read last: its number of lines, and whether it ends inside quotes.
     lines: int = 0
     ends_in_quotes: bool = False
@@ -44,6 +46,17 @@ class Tally:
         if not link_id or TOTALS.fullmatch(link_id):
             return TOTALS_ROW if link_id else NO_ID
         return self.codes.setdefault(link_id, len(self.codes))
+
+    def note_times(self, clock: Ints) -> None:
+        """Add the quarters of an hour of some usable rows, if they are wanted."""
+        if self.quarter_hours is not None and len(clock):
+            quarters = clock // 900
+            first = int(quarters.min())
+            if quarters.max() - first > 2**22:  # Counting needs too much memory for stray dates.
+                self.quarter_hours.update(np.unique(quarters).tolist())
+            else:
+                seen = np.flatnonzero(np.bincount(quarters - first))
+                self.quarter_hours.update((first + seen).tolist())
 
     def note_fault(self, reason: str, examples: Sequence[str]) -> None:
         """Keep the first five distinct examples of a fault."""
@@ -73,6 +86,8 @@ class Tally:
         self.malformed = (self.malformed + shifted)[:_EXAMPLES]
         self.has_time_of_day |= other.has_time_of_day
         self.only_midnight &= other.only_midnight
+        if self.quarter_hours is not None:
+            self.quarter_hours |= other.quarter_hours or set()
         return codes
 
     def conclude(self, names: Sequence[str]) -> None:
