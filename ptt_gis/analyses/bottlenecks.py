@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -44,7 +45,10 @@ class BottleneckFinder:
             check_ranking(self.rank_by, result.grid(self.rank_by))
         self._search: QueueSearch | PercentileSearch
         if result.history:
-            self._search = QueueSearch(result, thresholds, self._adjacency)
+            key = replace(thresholds, rank_by=Thresholds.rank_by)
+            self._search = result.searches.get(key) or QueueSearch(result, key, self._adjacency)
+            result.searches.clear()
+            result.searches[key] = self._search
         else:
             self._search = PercentileSearch(result, thresholds, self._adjacency, self._scores)
             self.rank_by = "score" if self.rank_by == "queue_delay" else self.rank_by

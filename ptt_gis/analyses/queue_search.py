@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Array, Bools, Floats, Ints, median_of
+from ..base.arrays import Array, Bools, Floats, Ints
 from ..core.intervals import FEWEST_DAYS
 from ..errors import counted
 from ..inputs.cells.day_ranges import iso_date
@@ -182,13 +182,16 @@ class QueueSearch:
         step, per_day = 60 * calendar.slot_minutes, calendar.per_day
         day, since_start = np.divmod(np.arange(len(calendar.clock)) - first, per_day)
         in_hours = (since_start < slots) & (day >= 0) & days[day]
-        usual = np.array([median_of(row) for row in seconds[:, in_hours]])
+        usual = _row_medians(seconds[:, in_hours])
         has_sensor = np.isfinite(usual)
         if not has_sensor.any():
             return np.empty(0, int), np.empty(0)
         usual = np.nan_to_num(at_typical_pace(usual, self._result.links.metres[members]))
         # A trip may need readings from an hour before those hours, and from five hours after.
-        near = (since_start + per_day // 24) % per_day < slots + per_day // 4
+        so_far = np.append(0, np.cumsum(in_hours))
+        index = np.arange(len(in_hours))
+        after, before = (index + 1 + per_day // 24).clip(0, len(index)), index - 5 * per_day // 24
+        near = so_far[after] > so_far[before.clip(0)]
         clock = calendar.clock[near]
         legs = [
             Leg(clock[row > 0], row[row > 0].astype(float), time)
@@ -197,6 +200,13 @@ class QueueSearch:
         trips = walk(legs, step, _LEAST_COVERAGE * usual[has_sensor].sum() / usual.sum())
         slot = np.searchsorted(calendar.clock[:-1] + step // 2, trips.departures, "right")
         return day[slot[in_hours[slot]]], trips.seconds[in_hours[slot]]
+
+
+def _row_medians(values: Array) -> Floats:
+    """Return the middle one of each row's known values; NaN for a row without any."""
+    ordered = np.sort(np.pad(values, ((0, 0), (0, 1)), constant_values=np.nan), axis=1)
+    middle = np.count_nonzero(values > 0, axis=1) // 2
+    return np.asarray(ordered[np.arange(len(values)), middle], float)
 
 
 def _trip_times(days: Ints, seconds: Floats) -> tuple[float, float, float, float]:

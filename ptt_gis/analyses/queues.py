@@ -72,7 +72,8 @@ def find_queues(history: History, roads: Roads, threshold: float) -> Queues:
     pairs, pair_slots = np.empty(0, np.int64), np.empty(0, np.int64)
     for index, week in enumerate(history.weeks):
         ratios = history.week(week) / roads.free_flow.astype(np.float32)[:, None]
-        seen = (ratios > 0).reshape(count, 7, 24, -1).any(axis=3)
+        seen = (ratios > 0).reshape(count, 7, 24, -1)
+        seen = np.logical_or.reduce([seen[..., slot] for slot in range(seen.shape[3])])
         hours.append(seen @ (1 << np.arange(24, dtype=np.int32)))
         link, slot, head, reach = _follow(ratios, history.slot_minutes, roads, threshold)
         delay = (ratios[link, slot] - 1) * roads.free_flow[link] * roads.weight[link]
@@ -99,7 +100,7 @@ def _follow(
 ) -> tuple[Ints, Ints, Ints, Floats]:
     """Return each slow cell's link and slot, the cell at its head, and its metres from there."""
     limit = slow_ratio(threshold)
-    rows = np.flatnonzero((ratios >= (1 + limit) / 2).any(axis=1))
+    rows = np.flatnonzero(np.isnan(ratios).any(axis=1) & (ratios >= (1 + limit) / 2).any(axis=1))
     ratios[rows] = _with_short_gaps_filled(ratios[rows], _FILLED_MINUTES // slot_minutes)
     slow = ratios >= limit
     # One slow slot alone may be one slow vehicle, so the slot before or after must be slow too.
@@ -108,7 +109,7 @@ def _follow(
     if slot_minutes >= 30:  # A whole queue may fit into such a slot, but then it returns.
         confirmed |= np.tile(slow.reshape(len(slow), 7, -1).sum(axis=1) >= 2, 7)
     slow &= confirmed
-    link, slot = np.nonzero(slow)
+    link, slot = np.divmod(np.flatnonzero(slow), slow.shape[1])
     parent, metres = _next_slow_cells(link, slot, slow, ratios, roads, limit)
     # Behind a bottleneck, traffic needs some road to gain speed. So a queue's head is its last
     # link that reaches the threshold, if one does, and not a milder link after that.

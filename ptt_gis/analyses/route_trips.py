@@ -71,16 +71,19 @@ def _nearest(leg: Leg, now: Floats, max_gap: float, seed: int) -> Floats:
     if not len(leg.clock):
         return np.full(len(now), np.nan)
     later = np.minimum(np.searchsorted(leg.clock, now), len(leg.clock) - 1)
-    before, after = leg.clock[np.maximum(later - 1, 0)], leg.clock[later]
-    stamp = np.where(np.abs(now - before) <= np.abs(after - now), before, after)
-    # Among readings with one stamp, always taking the first would take the fastest.
-    first, end = (np.searchsorted(leg.clock, stamp, side) for side in ("left", "right"))
-    chosen = np.random.default_rng(seed).integers(first, end)
-    # In hourly data the nearest reading can be half an hour away, so allow half the usual spacing.
-    # Otherwise the slow trips would be the ones that are skipped.
-    steps = np.diff(np.unique(leg.clock)).astype(np.float64)
-    reach = max(max_gap, min(float(np.median(steps)), 3600) / 2 if len(steps) else 0)
-    return np.where(np.abs(stamp - now) <= reach, leg.seconds[chosen], np.nan)
+    earlier = np.maximum(later - 1, 0)
+    is_earlier = np.abs(now - leg.clock[earlier]) <= np.abs(leg.clock[later] - now)
+    chosen, steps = np.where(is_earlier, earlier, later), np.diff(leg.clock)
+    stamp = leg.clock[chosen]
+    if not steps.all():
+        # Readings with the same timestamp are sorted by travel time, so one is drawn at random.
+        first, end = (np.searchsorted(leg.clock, stamp, side) for side in ("left", "right"))
+        chosen, steps = np.random.default_rng(seed).integers(first, end), steps[steps > 0]
+    distance = np.abs(stamp - now)
+    if len(steps) and distance.max(initial=0) > max_gap:
+        # In hourly data the nearest reading may be half an hour away, although none is missing.
+        max_gap = max(max_gap, min(float(np.median(steps)), 3600) / 2)
+    return np.where(distance <= max_gap, leg.seconds[chosen], np.nan)
 
 
 def parse_arrival(text: str) -> tuple[str, int]:

@@ -130,8 +130,10 @@ class History:
             rows = row_of[block.links]
             if (wanted := rows >= 0).any():
                 scales, codes = (each[wanted] for each in _unpacked(block))
-                logs = scales[:, :1] + scales[:, 1:] * (codes - np.float32(1))
-                seconds[rows[wanted]] = np.where(codes > 0, np.exp(logs), np.nan)
+                logs = codes * scales[:, 1:]
+                logs += scales[:, :1] - scales[:, 1:]
+                logs[codes == 0] = np.nan
+                seconds[rows[wanted]] = np.exp(logs, out=logs)
         return seconds
 
     def columns(self, links: Ints | None, day: int | None) -> tuple[Ints, Array, Floats]:

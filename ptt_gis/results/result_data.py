@@ -141,6 +141,8 @@ class ResultData(LinkEstimates):
     has_trucks: bool = saved_with_run(lambda: True)
     #: Whether the history was left out only because the run writes nothing but a flat table.
     skipped_history: bool = False
+    #: The last search of the history, by its thresholds, so that all outputs of a run share it.
+    searches: dict[object, Any] = field(default_factory=dict, repr=False)
     #: Files that are made with the result and not saved in it: the text of each, by its name.
     attachments: dict[str, str] = field(default_factory=dict)
     #: Which features make up each link and route. A saved result has its geometry already.
@@ -210,6 +212,7 @@ class ResultData(LinkEstimates):
         return replace(
             self,
             links=self.links.take(links),
+            searches={},
             columns={name: column[rows] for name, column in self.columns.items()},
             own_columns={name: column[rows] for name, column in self.own_columns.items()},
             curve_of_row=self.curve_of_row[rows],
