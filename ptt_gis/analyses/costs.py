@@ -14,92 +14,198 @@ from ..base.report import Report
 from ..core.auto import cap_outliers
 from ..core.indicators import COSTS
 from ..core.samples import Samples
-from ..errors import OptionError, counted, some_of
+from ..errors import OptionError, counted
 from ..network.links import Links
 from ..samples.by_period import WeekSamples
-from ..samples.by_slot import CELL_OF_MINUTE, CELLS
 from ..samples.linking import LinkedObservations
-from ..samples.periods import ALL, Period, mix_weekdays_and_weekends, on_weekend
+from ..samples.periods import ALL, Period, minute_of_week
 from ..samples.sorting import LinkGroup
-from ..samples.traffic import hourly_traffic
+from ..samples.traffic import HOURS_A_WEEK, hour_shares, hourly_traffic
 from ..settings import Settings
+from .free_flow import FREE_FLOW_PERCENTILE
 
-_HOURS = CELLS // 2
+#: Readings are pooled in cells: the 24 hours of weekdays, and then those of weekends.
+_CELLS = 48
+_CELL_OF_HOUR = 24 * (np.arange(HOURS_A_WEEK) >= 5 * 24) + np.arange(HOURS_A_WEEK) % 24
+_WEEKS_A_YEAR = 365 / 7
+#: A cell's mean may differ from the empty road's by so many standard errors through noise alone.
+_NOISE = 2
+#: A warning needs this share of the traffic to lie in hours without readings.
+_MUCH_UNSEEN = 0.05
 _WORDS = dict(zip(COSTS, ("Delay", "its cost", "unreliability")))
 
 
 @dataclass(frozen=True)
 class Traffic:
-    """How traffic is spread over the week. Each array has one entry for each minute."""
+    """What is known of the links' traffic before their readings are summarised."""
 
-    #: The vehicles that pass in this minute over a year, on a link with one vehicle a day.
-    vehicles: Floats
-    #: The hour in which readings are pooled. With dates, weekend hours are separate from weekdays'.
-    hour: Ints
+    #: Each hour's share of an average day's traffic, from Monday 00:00.
+    shares: Floats
+    #: For each link: vehicles a day, and the sums of its counts in each hour of the week.
+    volume: Floats
+    counts: Floats | None
+    #: The cell of each hour of the week, as far as the timestamps tell, and the cells in which any
+    #: link has a reading.
+    cell: Ints
+    covered: Bools
 
     @classmethod
     def of(cls, observed: LinkedObservations) -> Traffic | None:
-        """Return ``None`` if no link has a volume."""
-        settings, reader = observed.settings, observed.reader
-        if np.isnan(observed.links.volume).all():
+        """Return ``None`` if no link has a volume or a count."""
+        settings, reader, report = observed.settings, observed.reader, observed.report
+        if observed.vehicle_counts is None and np.isnan(observed.links.volume).all():
             if settings.value_of_time or settings.volume_profile:
-                observed.report.warn(
-                    "Delay and costs need traffic volumes; give <<volume_column>>."
-                )
+                report.warn("Delay and costs need traffic volumes; give <<volume_column>>.")
             return None
         if settings.value_of_time and not settings.occupancy:
-            observed.report.assume(
-                "Costs assume one person a vehicle; to change that, give <<occupancy>>."
-            )
-        by_minute = np.repeat(hourly_traffic(settings, observed.report).ravel(), 60) / 60
-        weekend, hour = np.divmod(CELL_OF_MINUTE.astype(np.int64) // 2, 24)
+            report.assume("Costs assume one person a vehicle; to change that, give <<occupancy>>.")
+        weekend, hour = np.divmod(_CELL_OF_HOUR, 24)
         knows_hours = reader.tally.has_time_of_day and not reader.tally.only_midnight
-        return cls(by_minute * 365 / 7, 24 * weekend * reader.has_dates + hour * knows_hours)
+        cell, covered = 24 * weekend * reader.has_dates + hour * knows_hours, np.ones(_CELLS, bool)
+        if observed.has_clock_times and reader.tally.quarter_hours:
+            hours = minute_of_week(15 * np.array(list(reader.tally.quarter_hours))) // 60
+            covered = (
+                _with_gaps_filled(
+                    np.where(np.bincount(cell[hours], None, _CELLS), 1, np.nan)[None]
+                )[0]
+                > 0
+            )
+        shares = hourly_traffic(settings, report if observed.vehicle_counts is None else Report())
+        return cls(shares.ravel(), observed.links.volume, observed.vehicle_counts, cell, covered)
+
+    def by_hour(self, group: LinkGroup) -> Floats:
+        """Return the vehicles of some links in each hour of an average week."""
+        vehicles = np.outer(self.volume[group.links], self.shares)
+        if self.counts is None or group.clock is None:
+            return vehicles
+        # The counts of an hour of the week are shared among the dates on which it has readings.
+        hours = group.clock // 3600
+        span, owner = (
+            int(np.ptp(hours)) + 1,
+            np.repeat(np.arange(len(group.links)), np.diff(group.offsets)),
+        )
+        link, hour = np.divmod(np.unique(owner * span + hours - hours.min()), span)
+        key = link * HOURS_A_WEEK + minute_of_week(60 * (hour + hours.min())) // 60
+        dates = np.bincount(key, minlength=vehicles.size).reshape(vehicles.shape)
+        counts, in_cells = self.counts[group.links], np.eye(_CELLS)[self.cell]
+        # An hour without readings is like that hour on the other days of its kind.
+        of_cell = np.nan_to_num(ratio(counts @ in_cells, dates @ in_cells))[:, self.cell]
+        counted_hours = np.where(dates > 0, counts / np.maximum(dates, 1), of_cell)
+        return np.where(counts.any(axis=1, keepdims=True), counted_hours, vehicles)
+
+    def in_cells(self, by_hour: Floats, period: Period) -> Floats:
+        """Return a year's vehicles in each cell, as far as they pass within a period."""
+        return np.asarray(
+            _WEEKS_A_YEAR * (by_hour * hour_shares(period)) @ np.eye(_CELLS)[self.cell]
+        )
+
+    def total(self, seconds: Floats, by_hour: Floats, period: Period) -> Floats:
+        """Return a year's vehicle-hours from the seconds that a vehicle loses in each cell.
+
+        A cell without a figure counts as 0. The total is NaN unless the cells with one carry half
+        of the period's traffic, among the cells in which any link has readings.
+        """
+        seconds, usual_traffic = _with_gaps_filled(seconds), self.in_cells(self.shares, period)
+        known, possible = np.isfinite(seconds) @ usual_traffic, self.covered @ usual_traffic
+        hours = (np.nan_to_num(seconds) * self.in_cells(by_hour, period)).sum(axis=1) / 3600
+        return np.where((known > 0) & (2 * known >= possible), np.maximum(hours, 0), np.nan)
 
 
-def mean_delays(
+@dataclass(frozen=True)
+class Delays:
+    """The delay of some links."""
+
+    #: Vehicle-hours a year, with a column for each period.
+    hours: Floats
+    #: The seconds from which delay is counted, and the vehicles in each hour of the week.
+    base: Floats
+    vehicles: Floats
+    #: The share of the traffic of all periods that passes in hours without readings, by cell.
+    unseen: Floats
+
+
+def link_delays(
     group: LinkGroup,
     week: WeekSamples,
-    free_flow: Floats,
-    periods: Sequence[Period],
     traffic: Traffic,
+    periods: Sequence[Period],
     method: str,
-) -> Floats:
-    """Return the average vehicle's seconds over free flow, for each link and period.
+    free_flow: Floats,
+    known_base: Floats,
+) -> Delays:
+    """Return the delay of each link and period, with each hour weighted by its traffic.
 
-    Each hour is weighted by its traffic, not by its number of readings. The delay is NaN unless the
-    hours with readings carry half of the period's traffic.
+    Delay is counted from ``known_base``. Where that is NaN, it is counted from the link's mean time
+    in its quiet hours.
     """
     sizes = np.diff(group.offsets)
     samples = Samples(group.seconds, group.offsets).select(sizes > 0)
     seconds = (cap_outliers(samples)[0] if method == "auto" else samples).values
-    delay = np.maximum(seconds - np.repeat(free_flow, sizes), 0)
-    key = np.repeat(np.arange(len(sizes)) * _HOURS, sizes)
-    key += 0 if week.minutes is None else traffic.hour.take(week.minutes)
-    means = []
+    key = np.repeat(np.arange(len(sizes)) * _CELLS, sizes)
+    key += 0 if week.minutes is None else traffic.cell.take(week.minutes // 60)
+
+    def by_cell(values: Floats | None, rows: Ints | slice = slice(None)) -> Floats:
+        sums = np.bincount(key[rows], None if values is None else values[rows], len(sizes) * _CELLS)
+        return sums.reshape(-1, _CELLS).astype(float)
+
+    if not (traffic.cell % 24).any():
+        # Without the time of day there are no quiet hours, and noise cannot be told from delay.
+        known_base = np.where(np.isnan(known_base), free_flow, known_base)
+        seconds = np.fmax(seconds, np.repeat(known_base, sizes))
+    n = by_cell(None)
+    mean = ratio(by_cell(seconds), n)
+    # The noise of one reading as a share of its cell's mean, as it is in the link's median cell.
+    squares = by_cell((seconds / mean.ravel()[key] - 1) ** 2)
+    noise = np.nan_to_num(_row_quantile(np.sqrt(ratio(squares, n - 1)), 0.5))[:, None]
+    base = np.where(
+        np.isnan(known_base), np.maximum(_quiet_mean(mean, n, noise), free_flow), known_base
+    )
+
+    vehicles, hours = traffic.by_hour(group), []
     for period in periods:
         rows = week.rows_in(period)
-        n, total = (
-            np.bincount(key[rows], weights, len(sizes) * _HOURS).reshape(-1, _HOURS)
-            for weights in (None, delay[rows])
-        )
-        vehicles = np.bincount(traffic.hour, traffic.vehicles * period.minutes, _HOURS)
-        seen = ((n > 0) * vehicles).sum(axis=1)
-        mean = ratio((total / np.maximum(n, 1) * vehicles).sum(axis=1), seen)
-        means.append(np.where(2 * seen >= vehicles.sum(), mean, np.nan))
-    return np.column_stack(means)
+        own_n = by_cell(None, rows)
+        delay = ratio(by_cell(seconds, rows), own_n) - base[:, None]
+        # Noise moves a mean both ways, so a small gain counts against a small loss.
+        delay[delay < -_NOISE * noise * base[:, None] / np.sqrt(np.maximum(own_n, 1))] = 0
+        hours.append(traffic.total(delay, vehicles, period))
+    parts = sum(traffic.in_cells(traffic.shares, periods[i]) for i in _parts_of_year(periods))
+    unseen = np.isnan(_with_gaps_filled(mean)) * parts / np.sum(parts)
+    return Delays(np.column_stack(hours), base, vehicles, unseen)
+
+
+def _quiet_mean(mean: Floats, n: Floats, noise: Floats) -> Floats:
+    """Return each link's mean time in its quickest cells, and those that differ only by noise."""
+    base, margin = (
+        _row_quantile(mean, FREE_FLOW_PERCENTILE),
+        1 + _NOISE * noise / np.sqrt(np.maximum(n, 1)),
+    )
+    for _ in range(2):
+        quiet = n * (mean <= base[:, None] * margin + 1e-9)
+        base = ratio((np.nan_to_num(mean) * quiet).sum(axis=1), quiet.sum(axis=1))
+    return base
+
+
+def _row_quantile(values: Floats, share: float) -> Floats:
+    """Return a quantile of each row's known values, without interpolation."""
+    place = (share * np.isfinite(values).sum(axis=1)).astype(int)
+    return np.asarray(np.sort(values, axis=1)[np.arange(len(values)), place])
+
+
+def _with_gaps_filled(cells: Floats) -> Floats:
+    """Give a single hour without a figure the mean of the hours before and after it."""
+    days = cells.reshape(len(cells), 2, 24)
+    between = (np.roll(days, 1, axis=2) + np.roll(days, -1, axis=2)) / 2
+    return np.where(np.isnan(days), between, days).reshape(cells.shape)
 
 
 def cost_columns(
-    delays: Floats, std: Floats, links: Links, periods: Sequence[Period], traffic: Traffic,
-    settings: Settings,
-) -> dict[str, Floats]:  # fmt: skip
-    """Return ``COSTS`` from each row's mean delay and standard deviation, in seconds."""
-    vehicles = np.outer(links.volume, [traffic.vehicles[p.minutes].sum() for p in periods]).ravel()
-    hours = np.where(np.isnan(std), np.nan, vehicles * delays / 3600)
+    delay_hours: Floats, spread_hours: Floats, settings: Settings
+) -> dict[str, Floats]:
+    """Return ``COSTS`` from each row's vehicle-hours of delay and of standard deviation."""
     value = (settings.value_of_time or np.nan) * (settings.occupancy or 1)
-    spread = np.where(np.isnan(hours), np.nan, vehicles * std / 3600)
-    return dict(zip(COSTS, (hours, hours * value, spread * settings.reliability_ratio * value)))
+    spread = np.where(np.isnan(delay_hours), np.nan, spread_hours) * settings.reliability_ratio
+    return dict(zip(COSTS, (delay_hours, delay_hours * value, spread * value)))
 
 
 def network_totals(
@@ -157,18 +263,21 @@ def over_all_periods(values: Floats, periods: Sequence[Period]) -> Floats:
     )
 
 
-def warn_of_part_weeks(days: Ints, periods: Sequence[Period], report: Report) -> None:
-    """Warn if the days with readings are not typical of a year."""
-    mixed, weekend = mix_weekdays_and_weekends(periods), on_weekend(days)
+def warn_of_part_weeks(unseen: Floats, report: Report) -> None:
+    """Warn if the readings cannot stand for a year. ``unseen`` is the mean of ``Delays.unseen``."""
     if report.days and report.days < 7:
         report.warn(
             f"The yearly figures are scaled up from {counted(report.days, 'day')}; "
             "they need whole weeks."
         )
-    elif mixed and len(days) and not weekend.any():
+    if unseen.sum() >= _MUCH_UNSEEN:
+        weekdays, weekends = unseen.reshape(2, 24).sum(axis=1)
+        when = "some hours of the day"
+        if weekends > weekdays:
+            when = "weekends" if weekdays < _MUCH_UNSEEN else "weekends and some other hours"
         report.warn(
-            f"No reading is from a weekend, so the yearly figures of {some_of(mixed)} take "
-            "weekends to be like weekdays; for weekdays alone, give <<periods=weekdays=Mon-Fri>>."
+            f"Readings are missing for {when}, which carry about {unseen.sum():.0%} of the "
+            "traffic. The yearly figures count no delay then, so they may be too low."
         )
 
 

@@ -58,18 +58,15 @@ def history_blocks(group: LinkGroup, minutes: int) -> list[Block]:
 
 
 class BlockKeeper:
-    """Collects the blocks of a run, and puts them on disk once they pass their share of memory."""
+    """Puts the blocks of a run on disk, once they pass their share of memory."""
 
     def __init__(self, memory_bytes: float) -> None:
-        self.blocks: list[Block] = []
         self._room, self._file = _MEMORY_SHARE * memory_bytes, SpillFile()
 
     def add(self, blocks: list[Block]) -> None:
-        """Take the blocks out of a list."""
-        for block in blocks:
+        """Count some blocks, and replace in the list those for which there is no room."""
+        for place, block in enumerate(blocks):
             data = np.frombuffer(bytes(block.data), np.uint8)
             self._room -= len(data)
-            self.blocks.append(
-                block if self._room >= 0 else replace(block, data=self._file.put(data))
-            )
-        blocks.clear()
+            if self._room < 0:
+                blocks[place] = replace(block, data=self._file.put(data))

@@ -86,7 +86,7 @@ class QueueLog:
         # Two heads of one bottleneck may have a queue in the same slot.
         keys, entry = np.unique(owner * len(calendar.clock) + queues.slot, return_inverse=True)
         self._owner, self._slot = np.divmod(keys, len(calendar.clock))
-        self._delay = np.bincount(entry, queues.delay, len(keys)) * calendar.traffic[self._slot]
+        self._delay = np.bincount(entry, queues.delay, len(keys))
         self._metres = _largest(entry, queues.metres, len(keys))
         self._reach = _largest(entry, offset[queues.head] + queues.metres, len(keys))
         self._hours_seen = queues.hours_seen[self.heads]
@@ -197,8 +197,7 @@ def head_weights(queues: Queues, calendar: Calendar) -> Floats:
     days, links = len(calendar.days), len(queues.hours_seen)
     cells = queues.head.astype(np.int64) * days + queues.slot // calendar.per_day
     cells, entry = np.unique(cells, return_inverse=True)
-    traffic = calendar.traffic * calendar.slots_of(None)
-    daily = np.bincount(entry, queues.delay * traffic[queues.slot], len(cells))
+    daily = np.bincount(entry, queues.delay * calendar.slots_of(None)[queues.slot], len(cells))
     return np.bincount(cells // days, np.sqrt(daily), links).astype(float)
 
 

@@ -63,10 +63,14 @@ class QueueSearch:
         if not (self._is_short or np.isnan(links.volume).all()):
             self._unit = PER_YEAR
             weight = np.where(np.isnan(links.volume), np.nanmedian(links.volume), links.volume)
+        vehicles = np.outer(weight, result.hourly_traffic)
+        if result.link_traffic and self._unit == PER_YEAR:
+            counts = result.link_traffic.vehicles
+            vehicles = np.where(np.isnan(counts), vehicles, counts)
         max_gap = DEFAULT_MAX_GAP if thresholds.max_gap is None else thresholds.max_gap
         next_link, gap = downstream_links(links, adjacency, max_gap)
         free_flow = np.where(self.ranked_links, free_flow, np.nan)
-        roads = Roads(free_flow, np.nan_to_num(links.metres), next_link, gap, max_gap, weight)
+        roads = Roads(free_flow, np.nan_to_num(links.metres), next_link, gap, max_gap, vehicles)
 
         queues = find_queues(self._history, roads, thresholds.threshold)
         groups = HeadGroups(queues, roads, adjacency, head_weights(queues, self._calendar))

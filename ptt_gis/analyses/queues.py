@@ -33,8 +33,8 @@ class Roads:
     gap: Floats
     #: The most metres without a reading that a queue is followed through.
     max_gap: float
-    #: What a second of delay on it counts for: its daily volume, or 1.
-    weight: Floats
+    #: Its vehicles in each hour of the week. Without volumes, it has one vehicle a day.
+    vehicles: Array
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Queues:
     head: Ints
     #: The slot's position among all slots of the history's weeks.
     slot: Ints
-    #: The weighted seconds that its links take above free flow, and its length in metres.
+    #: The vehicle-seconds that its links take above free flow, and its length in metres.
     delay: Array
     metres: Array
     #: For pairs of a head and a link: the number of slots in which the link was in that queue.
@@ -76,7 +76,10 @@ def find_queues(history: History, roads: Roads, threshold: float) -> Queues:
         seen = np.logical_or.reduce([seen[..., slot] for slot in range(seen.shape[3])])
         hours.append(seen @ (1 << np.arange(24, dtype=np.int32)))
         link, slot, head, reach = _follow(ratios, history.slot_minutes, roads, threshold)
-        delay = (ratios[link, slot] - 1) * roads.free_flow[link] * roads.weight[link]
+        vehicles = (
+            roads.vehicles[link, slot * history.slot_minutes // 60] * history.slot_minutes / 60
+        )
+        delay = (ratios[link, slot] - 1) * roads.free_flow[link] * vehicles
         heads = np.flatnonzero(head == np.arange(len(head)))
         longest = np.zeros(len(head))
         np.maximum.at(longest, head, reach)

@@ -17,7 +17,6 @@ from ..core.auto import Peers
 from ..core.estimators import estimate
 from ..core.indicators import COSTS, compute_indicators
 from ..core.quality import is_doubtful
-from ..core.samples import Samples
 from ..core.slot_percentiles import SlotPercentiles
 from ..core.summaries import Summaries, summarise
 from ..inputs.cells.day_ranges import iso_date
@@ -26,21 +25,23 @@ from ..network.links import Links
 from ..results.analysis_types import RELIABILITY, AnalysisType
 from ..results.field_names import note_taken_names
 from ..results.history import Block, History
+from ..results.link_traffic import LinkTraffic
 from ..results.profiles import SLOT, Profiles
 from ..results.result_data import LinkEstimates, ResultData
 from ..samples.by_period import WeekSamples, read_by_period
 from ..samples.by_slot import slot_samples
 from ..samples.linking import LinkedObservations, ObservationSource, nothing_left
-from ..samples.periods import ALL, FREE_FLOW, Period
+from ..samples.periods import Period
 from ..samples.screening import Screening
 from ..samples.sorting import LinkGroup
 from ..samples.traffic import hourly_traffic
 from ..settings import Settings
-from .costs import Traffic, cost_columns, mean_delays, network_totals, warn_of_part_weeks
+from .costs import Delays, Traffic, cost_columns, link_delays, network_totals, warn_of_part_weeks
 from .estimate_checks import check_plausibility, explain_estimates, warn_of_doubts
+from .free_flow import NETWORK, observed_free_flow, warn_of_unseen_free_flow
 from .history import BlockKeeper, history_blocks, slot_minutes
-
-FREE_FLOW_PERCENTILE = 0.15
+from .sampling import uneven_links, warn_of_uneven_sampling
+from .unreliability import spread_shares, trips_along_roads
 
 
 @dataclass(frozen=True)
@@ -55,13 +56,27 @@ class SummaryPlan:
     traffic: Traffic | None
     #: The width of the history's slots, or ``None`` for no history.
     slot_minutes: int | None = None
+    #: Whether the observations have a date and a time of day.
+    has_clock_times: bool = True
+    #: To look for uneven sampling: each hour's share of an average day's traffic.
+    usual_traffic: Floats | None = None
 
     @classmethod
     def of(cls, observed: LinkedObservations, periods: Sequence[Period]) -> SummaryPlan:
         """Plan the periods, and also profiles and costs where the data allows them."""
-        stated = observed.links.metres / observed.links.free_flow_speed
+        settings, traffic = observed.settings, Traffic.of(observed)
+        # Vehicles that are each timed once are sampled just as the traffic is.
+        is_sampled = observed.has_clock_times and not observed.are_single_trips
         return cls(
-            periods, observed.settings, observed.gives_profiles, stated, Traffic.of(observed)
+            periods,
+            settings,
+            observed.gives_profiles,
+            observed.links.metres / observed.links.free_flow_speed,
+            traffic,
+            # The cost of unreliability needs a history, even if the result is not to keep it.
+            _history_slot(observed) if traffic and settings.value_of_time else None,
+            observed.has_clock_times,
+            hourly_traffic(settings, Report()).ravel() if is_sampled else None,
         )
 
 
@@ -72,8 +87,9 @@ class GroupSummary:
     links: Ints
     #: Observations, one row a link and one column a period.
     counts: Ints
-    #: The off-peak P15 of each link; NaN if it has too few observations.
+    #: As ``observed_free_flow`` gives them.
     free_flow: Floats
+    free_flow_source: Array
     #: Summaries of the samples that are large enough, and the table row of each.
     #: ``estimate_links`` empties the list, so that they are not held twice.
     summaries: list[Summaries]
@@ -82,8 +98,9 @@ class GroupSummary:
     #: The days since 1970-01-01 that have a used observation.
     days: Ints
     slots: Slots | None
-    #: The mean delay, laid out as ``counts``.
-    delays: Floats | None
+    delays: Delays | None
+    #: For each period, the number of links that are sampled unevenly.
+    uneven: Ints
     history: list[Block]
 
 
@@ -93,50 +110,61 @@ def link_reliability(source: ObservationSource, progress: Progress) -> ResultDat
     if source.wants_history:
         source.reader.tally.quarter_hours = set()
     observed, periods = read_by_period(source, progress)
-    links, plan = observed.links, SummaryPlan.of(observed, periods)
-    plan, keeper = (
-        replace(plan, slot_minutes=_history_slot(observed)),
-        BlockKeeper(settings.memory_bytes),
-    )
+    plan, keeper = SummaryPlan.of(observed, periods), BlockKeeper(settings.memory_bytes)
+    if source.wants_history:
+        plan = replace(plan, slot_minutes=_history_slot(observed))
     parts, screening = observed.map_groups(
         partial(summarise_group, plan), progress, on_arrival=lambda part: keeper.add(part.history)
     )
     observed.store.release()
     account_for_rows(report, sum(part.rows_used for part in parts), "outside every period")
+    links, link_traffic = observed.links, None
+    if observed.vehicle_counts is not None:
+        link_traffic = LinkTraffic(_of_all_links(parts, "vehicles", len(links)).astype(np.float32))
+        links = replace(links, volume=link_traffic.vehicles.sum(axis=1, dtype=float) / 7)
     estimates = estimate_links(parts, links, screening, plan, report)
     doubted = is_doubtful(screening.quality)
     totals, lines = network_totals(estimates.columns, doubted, links, periods, settings)
-    if totals:
-        warn_of_part_weeks(days_seen(parts), periods, report)
     explain_estimates(estimates, report)
     warn_of_doubts(screening, report, "They keep their figures, but are not ranked")
-    result = finished(
+    history = _history_of(parts, plan, len(links)) if source.wants_history else None
+    shares = hourly_traffic(settings, report if history and not link_traffic else Report())
+    return finished(
         RELIABILITY,
         observed,
         estimates,
         periods,
+        links=links,
         summary=totals,
         lines=lines,
         day_count=len(days_seen(parts)),
-    )
-    if observed.has_clock_times and not observed.wants_profiles and settings.history != "off":
-        return replace(result, skipped_history=True)
-    if not (plan.slot_minutes and keeper.blocks):
-        return result
-    return replace(
-        result,
-        history=History(plan.slot_minutes, len(links), keeper.blocks),
-        hourly_traffic=hourly_traffic(settings, report).ravel().tolist(),
+        history=history,
+        hourly_traffic=shares.ravel().tolist() if history else [],
+        link_traffic=link_traffic if history else None,
         has_single_trips=observed.are_single_trips,
+        skipped_history=observed.has_clock_times
+        and settings.history != "off"
+        and not source.wants_history,
     )
+
+
+def _history_of(parts: Sequence[GroupSummary], plan: SummaryPlan, links: int) -> History | None:
+    blocks = [block for part in parts for block in part.history]
+    return History(plan.slot_minutes, links, blocks) if plan.slot_minutes and blocks else None
+
+
+def _of_all_links(parts: Sequence[GroupSummary], name: str, links: int) -> Floats:
+    """Put one field of the groups' ``Delays`` together. A link without readings gets NaN."""
+    values = np.concatenate([getattr(part.delays, name) for part in parts])
+    rows = np.full((links, *values.shape[1:]), np.nan)
+    rows[np.concatenate([part.links for part in parts])] = values
+    return rows
 
 
 def _history_slot(observed: LinkedObservations) -> int | None:
     """Choose the width of the history's slots, and say so if that is not a quarter of an hour."""
     quarters, report = observed.reader.tally.quarter_hours, observed.report
-    if quarters is None:
-        return None
-    if not observed.has_clock_times:
+    if not (quarters and observed.has_clock_times):
         report.assume("Without dates and times, the result has no history of its days.")
         return None
     minutes = slot_minutes(quarters, np.bincount(observed.link_of + 1, observed.counts).astype(int))
@@ -170,9 +198,12 @@ def finished(
 
 
 def summarise_group(
-    plan: SummaryPlan, group: LinkGroup, known_free_flow: Floats | None = None
+    plan: SummaryPlan, group: LinkGroup, earlier: GroupSummary | None = None
 ) -> GroupSummary:
-    """Summarise the samples of one group of links, independently of all other groups."""
+    """Summarise the samples of one group of links, independently of all other groups.
+
+    With an ``earlier`` summary of the same links, its free flow is kept where it has one.
+    """
     week, periods, settings = WeekSamples(group), plan.periods, plan.settings
     counts, summaries, rows = [], [], []
     for index, period in enumerate(periods):
@@ -181,40 +212,41 @@ def summarise_group(
         counts.append(samples.sizes)
         summaries.append(summarise(samples.select(enough), settings.method))
         rows.append(group.links[enough] * len(periods) + index)
-    free_flow = np.full(len(group.links), np.nan)
-    for samples in week.of(ALL), week.of(FREE_FLOW, with_days=False):
-        _put_free_flow(free_flow, samples, settings.min_observations)
-    if known_free_flow is not None:
-        free_flow = _first_known(known_free_flow, free_flow)
-    slots = delays = None
+    free_flow, source = observed_free_flow(
+        group, week, settings.min_observations, knows_hours=plan.has_clock_times
+    )
+    base = plan.stated_free_flow[group.links]
+    if earlier:
+        source = np.where(np.isnan(earlier.free_flow), source, earlier.free_flow_source)
+        free_flow = _first_known(earlier.free_flow, free_flow)
+        base = earlier.delays.base if earlier.delays else base
+    slots, delays, uneven = None, None, np.zeros(len(periods), np.int64)
     if plan.with_profiles and week.minutes is not None:
         slots = Slots.of(group, week.minutes, settings)
     if plan.traffic:
-        base = _first_known(plan.stated_free_flow[group.links], free_flow)
-        delays = mean_delays(group, week, base, periods, plan.traffic, settings.method)
+        delays = link_delays(group, week, plan.traffic, periods, settings.method, free_flow, base)
+    if plan.usual_traffic is not None and week.minutes is not None:
+        uneven = uneven_links(group, week.minutes, periods, plan.usual_traffic)
     used = week.rows_in(*periods)
     rows_used = len(group.seconds[used])
     return GroupSummary(
         group.links,
         np.column_stack(counts),
         free_flow,
+        source,
         [Summaries.join(summaries)],
         np.concatenate(rows),
         rows_used,
         week.days_of(used),
         slots,
         delays,
+        uneven,
         history_blocks(group, plan.slot_minutes) if plan.slot_minutes else [],
     )
 
 
 def _first_known(first: Floats, second: Floats) -> Floats:
     return np.where(np.isnan(first), second, first)
-
-
-def _put_free_flow(free_flow: Floats, samples: Samples, min_observations: int) -> None:
-    enough = samples.sizes >= min_observations
-    free_flow[enough] = samples.select(enough).quantiles([FREE_FLOW_PERCENTILE])[:, 0]
 
 
 def estimate_links(
@@ -227,16 +259,18 @@ def estimate_links(
     """Fit the curves of all links, and lay them out as one row a link and period."""
     periods, settings = plan.periods, plan.settings
     counts = np.zeros((len(links), len(periods)), dtype=np.int64)
-    delays = np.full(counts.shape, np.nan)
-    observed_free_flow = np.full(len(links), np.nan)
+    seen_free_flow, source = np.full(len(links), np.nan), np.full(len(links), None)
     for part in parts:
-        counts[part.links], observed_free_flow[part.links] = part.counts, part.free_flow
-        if part.delays is not None:
-            delays[part.links] = part.delays
+        counts[part.links] = part.counts
+        seen_free_flow[part.links], source[part.links] = part.free_flow, part.free_flow_source
+    source[np.isfinite(plan.stated_free_flow)] = NETWORK
+    warn_of_unseen_free_flow(source, links.ids, report)
+    uneven = np.sum([part.uneven for part in parts], axis=0)
+    warn_of_uneven_sampling(uneven, int(counts.any(axis=1).sum()), periods, report)
     _note_dates(parts, report)
     report.links_without_data = [links.ids[link] for link in np.flatnonzero(~counts.any(axis=1))]
 
-    free_flow = np.repeat(_first_known(plan.stated_free_flow, observed_free_flow), len(periods))
+    free_flow = np.repeat(_first_known(plan.stated_free_flow, seen_free_flow), len(periods))
     rows = np.concatenate([part.rows for part in parts])
     summaries = Summaries.join([part.summaries.pop() for part in parts])
     doubted = is_doubtful(screening.quality)
@@ -253,20 +287,52 @@ def estimate_links(
         **{name: _in_rows(values, rows, len(n)) for name, values in fitted.items()},
     }
     columns["n"], columns["free_flow"] = n, free_flow
+    columns["free_flow_source"] = np.repeat(source, len(periods))
     columns.update({name: np.repeat(each, len(periods)) for name, each in vars(screening).items()})
     columns["status"][n < settings.min_observations] = "too_few"
     columns["status"][n == 0] = "no_data"
     columns |= {name: np.full(len(n), np.nan) for name in COSTS}
     if plan.traffic:
-        std = columns["std"]
-        columns |= cost_columns(delays.ravel(), std, links, periods, plan.traffic, settings)
+        hours = _of_all_links(parts, "hours", len(links))
+        hours[np.isnan(columns["std"]).reshape(hours.shape)] = np.nan
+        spread = _spread_hours(parts, links, doubted, plan, plan.traffic, report)
+        columns |= cost_columns(hours.ravel(), spread.ravel(), settings)
+        if (counts_in_total := np.isfinite(hours).any(axis=1) & ~doubted).any():
+            unseen = _of_all_links(parts, "unseen", len(links))[counts_in_total]
+            warn_of_part_weeks(unseen.mean(axis=0), report)
     slots = [part.slots for part in parts if part.slots]
     profiles = estimate_profiles(slots, doubted, settings.thread_count) if slots else None
     curve_of_row = np.full(len(n), -1)
     curve_of_row[rows] = np.arange(len(rows))
     estimates = LinkEstimates(columns, fits.curves, summaries.charted, curve_of_row, profiles)
-    check_plausibility(estimates, links, observed_free_flow, settings, report)
+    check_plausibility(estimates, links, seen_free_flow, settings, report)
     return estimates
+
+
+def _spread_hours(
+    parts: Sequence[GroupSummary],
+    links: Links,
+    doubted: Bools,
+    plan: SummaryPlan,
+    traffic: Traffic,
+    report: Report,
+) -> Floats:
+    """Return a year's vehicle-hours of standard deviation, for each link and period."""
+    hours = np.full((len(links), len(plan.periods)), np.nan)
+    if not plan.settings.value_of_time:
+        return hours
+    if (history := _history_of(parts, plan, len(links))) is None:
+        report.warn(
+            "Unreliability has no cost here. That needs readings with dates and times, often "
+            "enough to show each link's usual day."
+        )
+        return hours
+    trip, vehicles = trips_along_roads(links, doubted), _of_all_links(parts, "vehicles", len(links))
+    of_all_days = spread_shares(history, trip)
+    for index, period in enumerate(plan.periods):
+        shares = spread_shares(history, trip, period.dates) if period.dates else of_all_days
+        hours[:, index] = traffic.total(shares, vehicles, period)
+    return hours
 
 
 def account_for_rows(report: Report, used: int, reason: str) -> None:

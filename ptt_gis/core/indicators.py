@@ -110,7 +110,8 @@ INDICATORS = (
     Indicator("interval_basis", "int_basis", "Interval basis", "", "",
               "How the P95 interval was estimated: days, few_days or independent.", kind="text"),
     Indicator("free_flow", "free_flow", "Free-flow time", "s",
-              "length / free-flow speed, or off-peak P15", "The travel time on an empty road."),
+              "length / free-flow speed, or P15 off-peak or in quiet hours",
+              "The travel time on an empty road."),
     Indicator("buffer_time", "buf_time", "Buffer time", "s", "p95 − mean",
               "The extra time to add to the average trip, to be on time 19 days in 20.",
               lambda k: k["p95"] - k["mean"], (10, 30, 60, 120)),
@@ -145,12 +146,13 @@ INDICATORS = (
               "The share of trips that take at most 10% longer than the usual trip.",
               _on_time_share, (0.6, 0.7, 0.8, 0.9), high_is_bad=False),
     Indicator("delay_hours", "delay_h", "Delay", "vehicle-hours a year",
-              "vehicles × mean of max(0, t − free_flow)",
+              "vehicles × (mean time − mean time on an empty road), hour by hour",
               "The hours that all vehicles lose in this period in a year, against an empty road."),
     Indicator("delay_cost", "delay_cost", "Cost of delay", "a year",
               "delay_hours × occupancy × value of time", "The yearly cost of the delay."),
     Indicator("unreliability_cost", "unrel_cost", "Cost of unreliability", "a year",
-              "vehicles × std × ratio × occupancy × value of time",
+              "vehicles × its share of a trip's standard deviation × ratio "
+              "× occupancy × value of time",
               "The yearly cost of unpredictable travel times, on top of the cost of delay."),
     Indicator("l_skewness", "l_skew", "L-skewness", "", "l3 / l2", "The sample's asymmetry, τ3."),
     Indicator("l_kurtosis", "l_kurt", "L-kurtosis", "", "l4 / l2", "The sample's tail weight, τ4."),
@@ -160,6 +162,10 @@ INDICATORS = (
               "Whether the paper's fit increases for every probability.", kind="flag"),
     Indicator("npt_monotone", "npt_mono", "LMNPT monotone on grid", "", "",
               "Whether the paper's fit never decreases from P1 to P99.", kind="flag"),
+    Indicator("free_flow_source", "ff_source", "Source of free flow", "", "",
+              "One of: network, off-peak, quiet hours, all readings, never seen.", kind="text"),
+    Indicator("filled_share", "filled", "Filled-in readings", "share", "",
+              "The share of the link's readings that the source filled in and did not measure."),
 )
 # fmt: on
 

@@ -6,15 +6,16 @@ import numpy as np
 
 from ..base.arrays import Array, Bools
 
-GOOD, SPARSE = "good", "sparse fixes"
+GOOD, SPARSE, FILLED_IN = "good", "sparse fixes", "filled in"
 #: Each reason to doubt a link, and its explanation for the reader of a map.
 DOUBTS = {
     "stop-overs": "Some readings are far slower than the readings just before and after them. "
     "These vehicles may have parked on the way.",
     "stuck sensor": "The sensor gave the same value for half a day or more.",
-    "impossible speeds": "Speeds are over 200 km/h, or mostly slower than walking. "
+    "impossible speeds": "Speeds are over 200 km/h, or about as slow as walking by day and night. "
     "The link's length or the unit may be wrong.",
     SPARSE: "The GPS fixes are too far apart to measure the time on this short link.",
+    FILLED_IN: "Most readings were not measured, but filled in by the source from other data.",
 }
 
 

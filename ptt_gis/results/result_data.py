@@ -25,6 +25,7 @@ from ..samples.periods import Period
 from ..settings import Settings, Thresholds
 from .analysis_types import CURVE_BEFORE, AnalysisType, unpacked_curves
 from .history import History
+from .link_traffic import LinkTraffic
 from .profiles import Profiles, Scan
 
 
@@ -121,6 +122,10 @@ class ResultData(LinkEstimates):
     )
     #: Beside a history: each hour's share of an average day's traffic, from Monday 00:00.
     hourly_traffic: list[float] = saved_with_run(list)
+    #: Beside a history: each link's own traffic, if the observations count vehicles.
+    link_traffic: LinkTraffic | None = field(
+        default=None, metadata=saved_by_link(LinkTraffic, "ptt_traffic", "traffic")
+    )
     #: The number of days that have a reading; 0 without dates.
     day_count: int = saved_with_run(int)
     #: Whether one cell of the history may be one person's trip.

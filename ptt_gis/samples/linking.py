@@ -10,7 +10,7 @@ from typing import Generic
 
 import numpy as np
 
-from ..base.arrays import Floats, Ints
+from ..base.arrays import Floats, Ints, ratio
 from ..base.compat import zip_equal
 from ..base.progress import Progress, silent
 from ..base.report import Report
@@ -20,16 +20,20 @@ from ..inputs.cells.ids import match_ids, natural_key
 from ..inputs.observations.clean_rows import Observations
 from ..inputs.observations.questions import Questions
 from ..inputs.observations.reader import Reader
+from ..inputs.observations.tally import FILLED, VEHICLES
+from ..inputs.observations.vendors import count_column, measured_column
 from ..network.building import Network
 from ..network.directions import add_observed_directions, ids_with_directions, with_volumes_shared
 from ..network.links import Links
 from ..network.raw_features import Features
+from ..placeholders import placeholder
 from ..settings import Settings
 from ..tracks.passages import PassageTable
 from .preparing import Inputs, prepare
 from .screening import Screening, screen
 from .sorting import LinkGroup, sort_group
 from .store import Answer, ObservationStore
+from .traffic import HOURS_A_WEEK
 
 _SUSPECT = "suspect reading"
 _MOST_ROWS_TO_REREAD = 10_000_000
@@ -47,6 +51,9 @@ class ObservationSource:
         self.features, self.report, self._store = inputs.features, inputs.report, store
         self.settings, self.network = prepared.settings, prepared.network
         self.reader = Reader(prepared.tables, prepared.roles, prepared.reading, self.report)
+        has_volumes = self.network is not None and not np.isnan(self.network.links.volume).all()
+        if has_volumes or self.settings.count_column:  # Costs must know the hours with readings.
+            self.reader.tally.quarter_hours = set()
         self._inputs, self._supported = inputs, prepared.supported_shares
 
     @property
@@ -84,6 +91,20 @@ class ObservationSource:
             usable &= ~no_length
         if not usable.any():
             raise nothing_left(report)
+        counts = np.where(usable, counts, 0)
+
+        def by_link(values: Floats) -> Floats:
+            sums = np.zeros((len(links), values.shape[1]))
+            np.add.at(sums, link_of[usable], values[usable])
+            return sums
+
+        filled, vehicles = np.zeros(len(links)), None
+        if FILLED in reader.tally.sums:
+            filled = by_link(reader.tally.sums_of(FILLED, 1))[:, 0]
+        if VEHICLES in reader.tally.sums:
+            vehicles = by_link(reader.tally.sums_of(VEHICLES, HOURS_A_WEEK))
+        self._warn_of_weights(filled.sum() / counts.sum())
+        readings = by_link(counts[:, None].astype(float))[:, 0] * (FILLED in reader.tally.sums)
         return LinkedObservations(
             reader=reader,
             settings=self.settings,
@@ -92,12 +113,33 @@ class ObservationSource:
             network=network,
             links=links,
             link_of=link_of,
-            counts=np.where(usable, counts, 0),
+            counts=counts,
+            filled_share=ratio(filled, readings),
+            vehicle_counts=vehicles,
             store=self._store,
             supported_shares=self._supported,
             wants_profiles=self._inputs.wants_profiles,
             sources=self._inputs.sources,
         )
+
+    def _warn_of_weights(self, filled_share: float) -> None:
+        """Say which readings count as much as a measured vehicle, although they are none."""
+        columns = [column for table in self.reader.tables for column in table.columns]
+        if filled_share:
+            column, least = measured_column(columns)
+            self.report.warn(
+                f"{max(filled_share, 0.01):.0%} of the readings are filled in and not measured, "
+                "which hides bad days; keep the measured ones with "
+                f"{placeholder('where', f'{column} > {least}')}."
+            )
+        if column := self.settings.count_column:
+            self.report.assume(f"Delay is weighted by {column!r}, and percentiles are not.")
+        elif (column := count_column(columns)) and column not in self.reader.roles.link:
+            self.report.warn(
+                f"Readings are not weighted by the vehicles in {column!r}, so busy times count too "
+                "little in the percentiles. In the analysis of links, "
+                f"{placeholder('count_column', column)} weighs the delay by them."
+            )
 
     def _account_for_unmatched(
         self, ids: list[str], counts: Ints, link_of: Ints, links: Links, network: Network | None
@@ -140,6 +182,10 @@ class LinkedObservations:
     #: For each of the reader's ids: its position in ``links`` or -1, and its usable readings.
     link_of: Ints
     counts: Ints
+    #: For each link: the share of its readings that are filled in, or NaN if no column tells.
+    filled_share: Floats
+    #: With ``count_column``: the sum of each link's counts in each hour of the week.
+    vehicle_counts: Floats | None
     store: ObservationStore
     #: For GPS traces: the share of each link's passages that fixes support, by the link's id.
     supported_shares: dict[str, float]
@@ -191,6 +237,7 @@ class LinkedObservations:
         for group in groups:
             screening.quality[group.links] = group.screening.quality
             screening.suspect_share[group.links] = group.screening.suspect_share
+        screening.add_filled(self.filled_share, doubt=self.settings.screen != "off")
         if self.supported_shares:
             shares = [self.supported_shares.get(link_id, np.nan) for link_id in self.links.ids]
             screening.add_support(np.array(shares), doubt=self.settings.screen != "off")

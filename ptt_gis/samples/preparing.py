@@ -96,7 +96,6 @@ def prepare(
         roles[header] = find_roles(
             preview, alike, settings, report, questions, lengths_known=lengths_known
         )
-        vendors.warn_of_filled_readings(preview, settings, report)
         _try_parsing(preview, alike, roles[header], settings, questions)
     first, network = roles[tuple(tables[0].columns)], None
     if features is not None:

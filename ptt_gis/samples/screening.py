@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..base.arrays import Array, Bools, Floats, Ints
-from ..core.quality import DOUBTS, GOOD, SPARSE
+from ..core.quality import DOUBTS, FILLED_IN, GOOD, SPARSE
 from ..core.samples import Samples
 from .periods import FHWA, minute_of_week
 from .sorting import LinkGroup
@@ -24,6 +24,8 @@ STUCK_READINGS, STUCK_SECONDS = 12, 12 * 3600
 MIN_SUPPORTED_SHARE = 1 / 3
 #: In metres per second: 200 km/h, and 4.5 km/h.
 MAX_SPEED, WALKING_PACE = 200 / 3.6, 1.25
+#: No road stays under this speed, 9 km/h, by day and by night.
+_CRAWL_PACE = 2.5
 #: A slow reading is over this many times free flow, and over free flow plus a long red light.
 SLOW_FACTOR, SIGNAL_SECONDS = 3, 120
 _MAX_SLOW_FACTOR = 6
@@ -46,11 +48,19 @@ class Screening:
     suspect_share: Floats
     #: For GPS traces, the share of the passages that fixes support.
     supported_share: Floats
+    #: The share of the readings that the source filled in.
+    filled_share: Floats
 
     @classmethod
     def unknown(cls, links: int) -> Screening:
         """Return the result for links that were not screened."""
-        return cls(np.full(links, None), np.full(links, np.nan), np.full(links, np.nan))
+        return cls(np.full(links, None), *np.full((3, links), np.nan))
+
+    def add_filled(self, shares: Floats, *, doubt: bool) -> None:
+        """Store each link's filled-in share. With ``doubt``, over a half makes it doubtful."""
+        self.filled_share[:] = shares
+        mostly = (shares > 0.5) & doubt
+        self.quality[mostly], self.suspect_share[mostly] = FILLED_IN, shares[mostly]
 
     def add_support(self, shares: Floats, *, doubt: bool) -> None:
         """Store each link's supported share. With ``doubt``, a low share makes a link doubtful."""
@@ -70,9 +80,10 @@ class Timeline:
     places: Ints
     #: Which readings start a link, or differ from the one before.
     differs: Bools
-    #: Each link's fastest reading and its P15, in seconds.
+    #: Each link's fastest reading, its P15 and its median, in seconds.
     fastest: Floats
     free_flow: Floats
+    median: Floats
     #: The time above which a reading of each link is slow.
     slow_limit: Floats
 
@@ -86,7 +97,7 @@ class Timeline:
         # Where ordinary trips vary widely, 3 times P15 is still ordinary, so raise the factor.
         factor = np.clip((p50 / p15) ** 3.5, SLOW_FACTOR, _MAX_SLOW_FACTOR)
         limit = np.maximum(factor * p15, p15 + SIGNAL_SECONDS)
-        return cls(group.offsets, seconds, clock, rows.places, differs, fastest, p15, limit)
+        return cls(group.offsets, seconds, clock, rows.places, differs, fastest, p15, p50, limit)
 
     def rows_of(self, readings: Ints) -> Ints:
         """Turn positions in the timeline into sorted rows of the group."""
@@ -111,7 +122,7 @@ def screen(group: LinkGroup, metres: Floats, *, drop: bool) -> tuple[LinkGroup, 
         suspects, remaining = _find_suspects(group, metres)
         cleaned = (counts <= MAX_DROPPED_SHARE * sizes) & (remaining == GOOD)
         quality = np.where(cleaned, GOOD, np.where(quality == GOOD, remaining, quality))
-    screening = Screening(quality, counts / sizes, np.full(len(sizes), np.nan))
+    screening = Screening(quality, counts / sizes, *np.full((2, len(sizes)), np.nan))
     return replace(group, by_time=None, suspects=suspects), screening
 
 
@@ -229,10 +240,21 @@ def _stuck(line: Timeline) -> Ints:
     return rows
 
 
+def _crawls_at_night(line: Timeline, limit: Floats) -> Bools:
+    """Tell which links are mostly slower than a limit, in the small hours too. No jam lasts so."""
+    crawls = np.zeros(len(limit), bool)
+    for link in np.flatnonzero(line.median > limit):
+        rows = slice(line.offsets[link], line.offsets[link + 1])
+        at_night = line.seconds[rows][line.clock[rows] // 3600 % 24 < 5]
+        crawls[link] = len(at_night) >= 10 and np.median(at_night) > limit[link]
+    return crawls
+
+
 def _impossible(line: Timeline, metres: Floats) -> Ints:
     """Return the readings over 200 km/h, and all readings of a link that is slower than walking."""
     # Times are often rounded to seconds, and a very short link may be one long red light.
     never_moves = line.free_flow > metres / WALKING_PACE + 120
+    never_moves |= _crawls_at_night(line, metres / _CRAWL_PACE + SIGNAL_SECONDS)
     shortest = np.where(never_moves, np.inf, metres / MAX_SPEED - 1)
     if not (line.fastest < shortest).any():
         return np.empty(0, np.intp)

@@ -11,6 +11,9 @@ from ..inputs.cells.column_names import lookup
 from ..inputs.cells.numbers import parse_number
 from ..inputs.tables.files import read_small_table
 from ..settings import Settings
+from .periods import Period
+
+HOURS_A_WEEK = 168
 
 #: Percent of the day's traffic in each hour from midnight, on weekdays and at weekends.
 _BY_HOUR = (
@@ -23,6 +26,11 @@ _BY_HOUR = (
 BY_DAY = np.array([1.05, 1.05, 1.05, 1.05, 1.1, 0.9, 0.8])
 _DAY_KINDS = [0] * 5 + [1] * 2
 _COLUMNS_ADVICE = "give hour (0 to 23) and volume, or hour, weekday and weekend"
+
+
+def hour_shares(period: Period) -> Floats:
+    """Return the share of each hour of the week that lies in a period."""
+    return np.asarray(period.minutes.reshape(HOURS_A_WEEK, 60).mean(axis=1))
 
 
 def hourly_traffic(settings: Settings, report: Report) -> Floats:

@@ -56,6 +56,12 @@ class Settings:
     exit_time_column: str | None = option(
         OBSERVATIONS, "Exit time field", "Column with the time of leaving, for a table of passages."
     )
+    count_column: str | None = option(
+        OBSERVATIONS,
+        "Vehicle count field",
+        "Column with the vehicles that passed in each reading's interval. It gives each link its "
+        "own traffic by hour, for delay and costs.",
+    )
     unit: str | None = option(
         OBSERVATIONS,
         "Unit of travel times or speeds",

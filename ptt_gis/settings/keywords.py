@@ -96,3 +96,4 @@ class AllKeywords(RouteKeywords, total=False):
     """The settings of ``analyze`` and ``inspect``."""
 
     history: str | bool
+    count_column: str | None

@@ -23,7 +23,8 @@ from .clock import Clock
 from .filters import parse_filters
 from .number_column import NumberColumn
 from .roles import Roles
-from .tally import TOTALS_ROW, Tally
+from .tally import FILLED, TOTALS_ROW, VEHICLES, Tally
+from .vendors import measured_column
 
 #: A travel time or speed outside these limits is an error or a code for "missing", in any unit.
 SMALLEST_VALUE, LARGEST_VALUE = 1e-9, 1e9
@@ -67,6 +68,11 @@ class Reader:
             raise OptionError(
                 "Without timestamps, equal rows may be different vehicles with the same time; "
                 "name <<timestamp_column>>, or leave <<drop_duplicates>> out."
+            )
+        if settings.count_column and not self.has_dates:
+            raise OptionError(
+                "Counts give traffic by hour only with dates and times; name their column with "
+                "<<timestamp_column>>, or leave <<count_column>> out."
             )
         self._drops_duplicates = settings.drop_duplicates
         self.tables, self.tally = tables, Tally(report)
@@ -178,7 +184,32 @@ class Reader:
         rows = slice(None) if keep.all() else keep
         if clock is not None:
             self.tally.note_times(clock := clock[rows])
+        self._add_sums(batch, parsers, link[rows], clock, rows)
         return Observations(link[rows], value[rows], clock)
+
+    def _add_sums(
+        self,
+        batch: Batch,
+        parsers: ColumnParsers,
+        link: Ints,
+        clock: Ints | None,
+        rows: Bools | slice,
+    ) -> None:
+        """Add the usable rows' filled-in readings and counted vehicles to the tally."""
+        if column := parsers.measured:
+            is_filled = ~(column.numbers(batch.cells[column.name])[rows] > parsers.measured_above)
+            filled = self.tally.sums_of(FILLED, 1)
+            filled[:, 0] += np.bincount(link[is_filled], minlength=len(filled))
+        if (column := parsers.count) and clock is not None:
+            counts = column.numbers(batch.cells[column.name])[rows]
+            usable = (counts >= 0) & (counts < LARGEST_VALUE)
+            if not usable.all():
+                self._report.warn(
+                    f"Some cells of {column.name!r} are no counts, and are taken as 0."
+                )
+            # 1 January 1970 was a Thursday, which is 72 hours into its week.
+            hour = (clock[usable] // 3600 + 72) % 168
+            np.add.at(self.tally.sums_of(VEHICLES, 168), (link[usable], hour), counts[usable])
 
     def _link_codes(self, batch: Batch, roles: Roles) -> Ints:
         text = batch.text(roles.link[0])
@@ -262,6 +293,14 @@ class ColumnParsers:
         self._value = number_column(roles.value, "text" if roles.is_exit else "number")
         self._minutes = number_column(roles.minutes) if roles.minutes else None
         self.length = number_column(roles.length) if roles.length else None
+        self.count = None
+        if settings.count_column:
+            self.count = number_column(
+                named_column(settings.count_column, "count_column", table.columns, table.name)
+            )
+        #: A reading is measured, and not filled in, if this column is above that value.
+        marked, self.measured_above = measured_column(table.columns)
+        self.measured = number_column(marked) if marked else None
         self.filters = [
             (t, number_column(named_column(t.column, "where", table.columns, table.name), t.kind))
             for t in parse_filters(settings.where)

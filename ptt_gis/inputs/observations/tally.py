@@ -7,12 +7,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...base.arrays import Ints
+from ...base.arrays import Floats, Ints
 from ...base.report import Report
 from ...errors import InputError, counted, some_of
 from ..cells.ids import TOTALS, check_digits, id_text
 
 NO_ID, TOTALS_ROW = -1, -2
+#: The names in ``Tally.sums``.
+FILLED, VEHICLES = "filled", "vehicles"
 _EXAMPLES = 5
 
 
@@ -32,6 +34,9 @@ class Tally:
     only_midnight: bool = True
     #: The quarters of an hour since 1970 that have a usable row; ``None`` if nobody needs them.
     quarter_hours: set[int] | None = None
+    #: Sums with a row for each link, by name: its filled-in rows, and its counted vehicles in each
+    #: hour of the week. An array may have more or fewer rows than there are links.
+    sums: dict[str, Floats] = field(default_factory=dict)
     #: For the part that was read last: its number of lines, and whether it ends inside quotes.
     lines: int = 0
     ends_in_quotes: bool = False
@@ -57,6 +62,13 @@ class Tally:
             else:
                 seen = np.flatnonzero(np.bincount(quarters - first))
                 self.quarter_hours.update((first + seen).tolist())
+
+    def sums_of(self, name: str, width: int) -> Floats:
+        """Return a table of ``sums`` with a row for each link so far. It is no copy."""
+        sums = self.sums.setdefault(name, np.zeros((0, width)))
+        if len(sums) < len(self.codes):
+            sums = self.sums[name] = np.pad(sums, ((0, 2 * len(self.codes) - len(sums)), (0, 0)))
+        return sums[: len(self.codes)]
 
     def note_fault(self, reason: str, examples: Sequence[str]) -> None:
         """Keep the first five distinct examples of a fault."""
@@ -86,6 +98,8 @@ class Tally:
         self.malformed = (self.malformed + shifted)[:_EXAMPLES]
         self.has_time_of_day |= other.has_time_of_day
         self.only_midnight &= other.only_midnight
+        for name, sums in other.sums.items():
+            self.sums_of(name, sums.shape[1])[codes] += other.sums_of(name, sums.shape[1])
         if self.quarter_hours is not None:
             self.quarter_hours |= other.quarter_hours or set()
         return codes

@@ -5,13 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from ...base.report import Report
 from ...settings import Settings
 from ..cells.column_names import candidates, lookup, plain_name
 from ..cells.header_units import split_unit
-from ..tables.preview import Preview
 
 
 @dataclass(frozen=True)
@@ -56,24 +53,29 @@ NETWORK_LAYOUTS = (
 _US_VENDORS = ("NPMRDS", "INRIX XD", "HPMS")
 #: A reading is measured, and not filled in from history, if such a column is above this value.
 MEASURED_IF = {"pct_score30": 0, "confidence_score": 20, "cvalue": 0}
+MEASURED_IF |= {"pct_observed": 0, "percent_observed": 0}
+_COUNT_NAMES = (
+    "vehiclecount vehcount vehicles numvehicles nvehicles tripcount trafficcount count flow "
+    "aggflow "
+    "totalflow"
+)
 
 
-def warn_of_filled_readings(preview: Preview, settings: Settings, report: Report) -> None:
-    """Warn of readings filled in from historical averages, because they hide the bad days."""
-    marks = {
-        column: least
-        for name, least in MEASURED_IF.items()
-        if (column := lookup(name, preview.columns))
-    }
-    filters = plain_name(" ".join(settings.where))
-    if not marks or not len(preview) or any(plain_name(column) in filters for column in marks):
-        return
-    column, least = next(iter(marks.items()))
-    if share := np.mean(~(preview.numbers(column) > least)):
-        report.warn(
-            f"About {max(share, 0.01):.0%} of the readings are filled in from history, which makes "
-            f"roads look reliable; keep the measured ones with <<where={column} > {least}>>."
-        )
+def measured_column(columns: Sequence[str]) -> tuple[str | None, int]:
+    """Return the column that tells measured from filled-in readings, and its limit.
+
+    >>> measured_column(["VDS", "% Observed"]), measured_column(["observed"])
+    (('% Observed', 0), (None, 0))
+    """
+    for name, least in MEASURED_IF.items():
+        if column := lookup(name, [column.replace("%", "pct ") for column in columns]):
+            return next(c for c in columns if c.replace("%", "pct ") == column), least
+    return None, 0
+
+
+def count_column(columns: Sequence[str]) -> str | None:
+    """Return the column whose name says that it counts vehicles."""
+    return next((column for column in columns if plain_name(column) in _COUNT_NAMES.split()), None)
 
 
 def for_observations(settings: Settings, columns: Sequence[str], report: Report) -> Settings:
