@@ -13,8 +13,8 @@ from ..results.result_data import ResultData
 from ..samples.periods import MINUTES_A_DAY, minute_of_week, on_weekend, partial_week_periods
 from .queues import Queues
 
-#: A queue of up to so many hours belongs to the day on which it began, even past midnight.
-_ONE_EVENT_HOURS = 12
+#: Queues with breaks of up to so many minutes are one event.
+_LONGEST_BREAK = 60
 #: A second time of day is named if it has this share of the delay of the first.
 _SECOND_PEAK = 0.25
 
@@ -83,19 +83,34 @@ class QueueLog:
         self._calendar, self._least_days = calendar, least_days
         #: The main head of each bottleneck.
         self.heads, owner = np.unique(main_head[queues.head], return_inverse=True)
-        # Two heads of one bottleneck may have a queue in the same slot.
-        keys, entry = np.unique(owner * len(calendar.clock) + queues.slot, return_inverse=True)
-        self._owner, self._slot = np.divmod(keys, len(calendar.clock))
-        self._delay = np.bincount(entry, queues.delay, len(keys))
-        self._metres = _largest(entry, queues.metres, len(keys))
-        self._reach = _largest(entry, offset[queues.head] + queues.metres, len(keys))
         self._hours_seen = queues.hours_seen[self.heads]
+        # Where the main head has no reading all day, a queue would be seen but a free day not.
+        seen = self._hours_seen[owner, queues.slot // calendar.per_day] > 0
+        # Two heads of one bottleneck may have a queue in the same slot.
+        keys = (owner * len(calendar.clock) + queues.slot)[seen]
+        keys, entry = np.unique(keys, return_inverse=True)
+        self._owner, self._slot = np.divmod(keys, len(calendar.clock))
+        self._delay = np.bincount(entry, queues.delay[seen], len(keys))
+        self._metres = _largest(entry, queues.metres[seen], len(keys))
+        self._reach = _largest(entry, (offset[queues.head] + queues.metres)[seen], len(keys))
+        self._day = self._days_of_events()
 
-        is_first = (np.diff(self._slot, prepend=-2) != 1) | (np.diff(self._owner, prepend=-1) != 0)
+    def _days_of_events(self) -> Ints:
+        """Return the day of each entry. An event of up to 24 hours has one day, even past midnight.
+
+        That is the later day if the bottleneck queues more after midnight than before it.
+        """
+        per_day, slot, owner = self._calendar.per_day, self._slot, self._owner
+        most_slots = _LONGEST_BREAK // self._calendar.slot_minutes + 1
+        is_first = (np.diff(slot, prepend=0) > most_slots) | (np.diff(owner, prepend=-1) != 0)
         event = np.cumsum(is_first) - 1
-        is_one_event = np.bincount(event)[event] <= _ONE_EVENT_HOURS * calendar.per_day / 24
-        first_slot = self._slot[is_first][event]
-        self._day = np.where(is_one_event, first_slot, self._slot) // calendar.per_day
+        first, last = slot[is_first][event], slot[np.roll(is_first, -1)][event]
+        quarter = slot % per_day * 4 // per_day
+        is_later = np.bincount(owner, quarter == 0) > np.bincount(owner, quarter == 3)
+        return (
+            np.where(last - first < per_day, np.where(is_later[owner], last, first), slot)
+            // per_day
+        )
 
     def typical_reach(self) -> list[float]:
         """Return how far back from its main head each bottleneck queues on its median day."""
@@ -129,7 +144,7 @@ class QueueLog:
             for each in choices
         ]
         worst = np.array(choices)[np.argmax(by_period, axis=0)]
-        counts = (own_days & period_days)[self._owner, self._day]
+        counts = own_days[self._owner, self._day] & chosen
         hours, second_hours = self._queue_hours(counts, weight * chosen, worst)
 
         in_hours = _slots_in(hours, calendar.per_day).reshape(
@@ -173,6 +188,16 @@ class QueueLog:
         is_large = (delay * second).sum(axis=1) >= _SECOND_PEAK * (delay * first).sum(axis=1)
         is_frequent = (days * second).max(axis=1) >= np.maximum((days * first).max(axis=1) / 2, 2)
         second_hours[touches | ~is_large | ~is_frequent] = 0
+        # Queues that come at no fixed time get the hours from the earliest to the latest of them.
+        inside = (first | _slots_in(second_hours, per_day))[self._owner, slot_of_day]
+        in_hours, active = (
+            (self._sum_by_day(x) > 0).sum(axis=1) for x in (counts & inside, counts)
+        )
+        for row in np.flatnonzero(2 * in_hours <= active):
+            if len(slots := np.flatnonzero(days[row])):
+                pauses = np.diff(slots, append=slots[0] + per_day)
+                hours[row] = slots[(pauses.argmax() + 1) % len(slots)], per_day + 1 - pauses.max()
+                second_hours[row] = 0
         return hours, second_hours
 
     def _sum_by(self, column: Ints, width: int, values: Array) -> Floats:

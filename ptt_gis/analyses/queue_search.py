@@ -44,6 +44,8 @@ _DAILY, _USUAL = 0.9, 0.5
 _USUAL_DELAY = 0.25
 #: A trip needs readings on this share of the links that have a sensor, by their usual times.
 _LEAST_COVERAGE = 0.8
+#: In the search, a link of unknown length counts as this long.
+_UNKNOWN_METRES = 1000
 _CELLS_AT_ONCE = 2**24
 
 
@@ -58,7 +60,7 @@ class QueueSearch:
         has_enough = result.grid("n").max(axis=1) >= thresholds.min_n
         #: Which links have enough trusted readings to be ranked.
         self.ranked_links: Bools = has_enough & (free_flow > 0) & ~result.doubted
-        self._is_short = result.day_count < FEWEST_DAYS_TO_TELL
+        self._is_short = self._has_too_few_days()
         self._unit, weight = PER_VEHICLE, np.ones(len(links))
         if not (self._is_short or np.isnan(links.volume).all()):
             self._unit = PER_YEAR
@@ -70,7 +72,14 @@ class QueueSearch:
         max_gap = DEFAULT_MAX_GAP if thresholds.max_gap is None else thresholds.max_gap
         next_link, gap = downstream_links(links, adjacency, max_gap)
         free_flow = np.where(self.ranked_links, free_flow, np.nan)
-        roads = Roads(free_flow, np.nan_to_num(links.metres), next_link, gap, max_gap, vehicles)
+        roads = Roads(
+            free_flow,
+            np.nan_to_num(links.metres, nan=_UNKNOWN_METRES),
+            next_link,
+            gap,
+            max_gap,
+            vehicles,
+        )
 
         queues = find_queues(self._history, roads, thresholds.threshold)
         groups = HeadGroups(queues, roads, adjacency, head_weights(queues, self._calendar))
@@ -83,6 +92,16 @@ class QueueSearch:
         is_short = [links.metres[each].sum() < thresholds.min_length for each in self._members]
         self._is_long_enough = ~np.array(is_short, bool)
         self._tallies: dict[int | None, Tally] = {}
+
+    def _has_too_few_days(self) -> bool:
+        """Tell whether neither weekdays nor weekend days are enough. A stray reading is no day."""
+        history = self._history
+        if self._result.day_count > 14:
+            return False
+        seen = (np.isfinite(history.week(week)).sum(axis=0) for week in history.weeks)
+        cells = np.array([each.reshape(7, -1).sum(axis=1) for each in seen])
+        is_day = cells >= 0.05 * cells.max()
+        return bool(max(is_day[:, :5].sum(), is_day[:, 5:].sum()) < FEWEST_DAYS_TO_TELL)
 
     def _tally(self, period: int | None) -> Tally:
         if period not in self._tallies:
@@ -116,12 +135,15 @@ class QueueSearch:
             active, observed = tally.active[row], tally.observed[row]
             days, trips = self._trips(each.members, seconds, observed, tally.hours[row])
             usual, allowed, usual_day, bad_day = _trip_times(days, trips)
-            kind = self._kind(each.members, active.sum(), observed.sum(), usual_day, bad_day)
+            delays = tally.daily_delay[row, observed]
+            kind = self._kind(each.members, active.sum(), delays, usual_day, bad_day)
             day_name = "weekend day" if tally.weekend[row] else "weekday"
             days_name = "weekends" if tally.weekend[row] else "weekdays"
             start, end = _clock_times(tally.hours[row], calendar.slot_minutes)
             second = "–".join(_clock_times(tally.second_hours[row], calendar.slot_minutes))
             metres = tally.daily_metres[row, active]
+            if np.isnan(self._result.links.metres[each.members]).any():
+                metres = np.zeros(1)
             worst_day = np.where(active, tally.daily_delay[row], -1).argmax()
             few_days = (
                 f"Whole trips could be followed on {counted(len(np.unique(days)), day_name)}, "
@@ -156,11 +178,14 @@ class QueueSearch:
         return 1 / 60 / traffic_a_day if traffic_a_day else 0
 
     def _kind(
-        self, members: list[int], active: int, observed: int, usual_day: float, bad_day: float
+        self, members: list[int], active: int, delays: Floats, usual_day: float, bad_day: float
     ) -> str:
-        """The last two are the seconds of the mean trip on the median day and on a bad day."""
+        """``delays`` are those of the observed days. The last two are from ``_trip_times``."""
+        observed = len(delays)
         if self._is_short or observed < FEWEST_DAYS_TO_TELL:
             return TOO_FEW_DAYS
+        if active >= _DAILY * observed and np.isnan(usual_day):
+            return BOTH if delays.max() >= 2 * np.median(delays) else SLOW
         if active >= _DAILY * observed:
             return BOTH if bad_day >= self._thresholds.kind_ratio * usual_day else SLOW
         empty = self._result.free_flow_of(members)
@@ -186,6 +211,13 @@ class QueueSearch:
         step, per_day = 60 * calendar.slot_minutes, calendar.per_day
         day, since_start = np.divmod(np.arange(len(calendar.clock)) - first, per_day)
         in_hours = (since_start < slots) & (day >= 0) & days[day]
+        # A sensor that was dead on most of the days would cost the trips of those days.
+        new_days = np.flatnonzero(np.diff(day[in_hours], prepend=-1))
+        if len(new_days):
+            days_seen = np.logical_or.reduceat(seconds[:, in_hours] > 0, new_days, axis=1).sum(
+                axis=1
+            )
+            seconds = np.where(2 * days_seen[:, None] >= days_seen.max(), seconds, np.nan)
         usual = _row_medians(seconds[:, in_hours])
         has_sensor = np.isfinite(usual)
         if not has_sensor.any():

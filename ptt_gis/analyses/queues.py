@@ -26,7 +26,7 @@ class Roads:
 
     #: Seconds. NaN marks a link whose readings are not used, so that it has no sensor.
     free_flow: Floats
-    #: Its length, or 0 if that is unknown.
+    #: Its length.
     metres: Floats
     #: As ``downstream_links`` gives them.
     next_link: Ints
@@ -158,8 +158,7 @@ def _next_slow_cells(
         metres[cells[found]] = (unseen + easing + size)[found]
         is_missing = np.isnan(ratio)
         unseen, easing = unseen + size * is_missing, easing + size * ~is_missing
-        # A link of unknown length might be any distance, so it is never crossed.
-        going = ~found & (size > 0) & (is_missing | (ratio >= (1 + limit) / 2))
+        going = ~found & (is_missing | (ratio >= (1 + limit) / 2))
         cells, at, unseen, easing = cells[going], at[going], unseen[going], easing[going]
     return parent, metres
 

@@ -31,7 +31,7 @@ def analysed(queues, roads=None, silent="", days=28, **options):
     noise = np.random.default_rng(0).lognormal(0, 0.005, factor.shape)
     seconds = (factor * noise * roads.length.to_numpy() / 20).drop(columns=list(silent))
     table = seconds[days > DAY].rename_axis("timestamp").stack().rename("travel_time").reset_index()
-    return ptt_gis.analyze(table, roads, **options)
+    return ptt_gis.analyze(table.dropna(), roads, **options)
 
 
 def only(result, **options):
@@ -78,7 +78,15 @@ def test_with_volumes_the_delay_is_in_vehicle_hours_and_covers_all_periods():
     assert by_period[0].delay_cost < 0.5 * found.delay_cost
 
 
-@pytest.mark.parametrize("accident", [hours(15, 20, [9]), hours(22, 24, [9]) | hours(0, 2, [10])])
+@pytest.mark.parametrize(
+    "accident",
+    [
+        hours(15, 20, [9]),
+        hours(22, 24, [9]) | hours(0, 2, [10]),
+        hours(22, 24, [9]) | hours(0.25, 2, [10]),
+        hours(14, 24, [9]) | hours(0, 10, [10]),
+    ],
+)
 def test_one_event_is_no_bottleneck_even_across_midnight(accident):
     assert analysed([("cde", accident, 10)]).bottlenecks().empty
 
@@ -213,3 +221,59 @@ def test_a_run_to_a_flat_table_ranks_no_accident_and_says_how_to_get_the_list(tm
     assert "write a GeoPackage, a map or a report" in printed
     assert "1. Main" not in printed
     assert "1. Main" in command(*line, "--history", "off", cwd=tmp_path).stdout
+
+
+def test_the_list_of_a_period_has_only_its_own_hours_and_trips():
+    result = analysed([("cd", hours(7, 16), 7), ("cd", hours(16, 19), 3)])
+    found = only(result, period="pm")
+    assert (found.queue_start, found.queue_end) == ("16:00", "19:00")
+    assert found.time_to_allow == pytest.approx(300, rel=0.02)
+
+
+def test_a_nightly_queue_that_sometimes_starts_before_midnight_is_daily():
+    nights = hours(0, 3, np.unique(DAY)) | hours(23.75, 24, np.unique(DAY)[::2])
+    found = only(analysed([("cd", nights, 3)], screen="off"))
+    assert (found.days_active, found.days_observed, found.kind) == (20, 20, "slow every day")
+
+
+def test_days_on_which_the_head_is_not_measured_do_not_count():
+    queues = [("bcd", hours(7, 9, WEEKDAYS[::2]), 3), ("d", DAY >= 21, np.nan)]
+    found = only(analysed(queues))
+    assert (found.head_link, found.days_active, found.days_observed) == ("d", 8, 15)
+
+
+@pytest.mark.parametrize("days", [4, 28])
+def test_days_that_differ_are_not_called_alike_for_want_of_trips(days):
+    queues = [("bcd", hours(7, 9), 2.5), ("bcd", hours(7, 9) & (DAY % 7 == 2), 9)]
+    found = only(analysed([*queues, ("c", DAY > 2, np.nan)], days=days, screen="off"))
+    assert found.kind == "slow and unpredictable"
+    assert np.isnan(found.time_to_allow) == (days == 4)
+
+
+@pytest.mark.parametrize("days", [[4, 5, 6], [3, 4]])
+def test_a_long_weekend_or_two_days_and_a_stray_row_are_too_few(days):
+    table = pd.DataFrame({"link_id": "a", "timestamp": TIMES})
+    table["travel_time"] = np.where(hours(7, 9), 150, 50) + DAY / 100 + HOUR / 100
+    stray = table[:1].assign(timestamp=pd.Timestamp("1970-01-01 08:00"))
+    table = pd.concat([table[np.isin(DAY, days)], stray])
+    found = only(ptt_gis.analyze(table, corridor(["a"], aadt=9000)))
+    assert (found.kind, np.isnan(found.delay_hours)) == ("too few days to tell", True)
+    assert found.queue_delay_unit == "minutes for the average vehicle"
+
+
+def test_queues_at_no_fixed_time_get_hours_that_hold_them_all():
+    queues = [
+        ("cd", hours(start, start + 1, [day]), 4)
+        for start, day in zip(range(7, 19, 2), WEEKDAYS[::3], strict=False)
+    ]
+    found = only(analysed(queues))
+    assert (found.queue_start, found.queue_end, found.days_active) == ("07:00", "18:00", 6)
+
+
+def test_a_stretch_needs_no_lengths():
+    table = pd.concat(pd.DataFrame({"link_id": link, "timestamp": TIMES}) for link in "abc")
+    table["travel_time"] = np.tile(np.where(hours(7, 9), 150, 50) + HOUR / 100, 3)
+    roads = pd.DataFrame({"link_id": list("abc"), "from_node": [1, 2, 3], "to_node": [2, 3, 4]})
+    found = only(ptt_gis.analyze(table, roads))
+    assert (found.links, np.isnan(found.queue_length_m)) == (list("abc"), True)
+    assert found.usual_time == pytest.approx(450, rel=0.02)
