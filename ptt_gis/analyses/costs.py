@@ -229,8 +229,12 @@ def network_totals(
     trusted = np.isfinite(values["delay_hours"]) & ~doubted
     if not trusted.any():
         return {}, []
-    totals = {name: float(each[trusted].sum()) for name, each in values.items()}
-    known = {name: total for name, total in totals.items() if np.isfinite(total)}
+    # A link with enough readings for its delay may have too few to show its usual day.
+    known = {
+        name: float(np.nansum(each[trusted]))
+        for name, each in values.items()
+        if 2 * np.isfinite(each[trusted]).sum() >= trusted.sum()
+    }
     metres, whole = float(np.nansum(links.metres[trusted])), float(np.nansum(links.metres))
     share = metres / whole if whole else float(trusted.mean())
     is_whole = np.any([periods[each].minutes for each in parts], axis=0).all()

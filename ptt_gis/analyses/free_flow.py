@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..base.arrays import Array, Bools, Floats, Ints, offsets_of
+from ..base.arrays import Array, Bools, Floats, Ints
 from ..base.report import Report
 from ..core.samples import Samples
 from ..errors import counted, some_of
@@ -20,8 +20,10 @@ NETWORK, OFF_PEAK, QUIET, ALL_READINGS, NEVER_SEEN = (
     "all readings",
     "never seen",
 )
-#: Hours are quiet if most of their readings are quicker than the off-peak P15 by this factor.
-_CLEARLY_QUICKER = 1.15
+#: Most roads are a little quicker at night, and keep FHWA's off-peak P15. Where it is slower than
+#: the quiet hours by the first factor, free flow starts to move to them, and by the second it has
+#: arrived. One limit would let chance switch a link between two very different values.
+_JAMMED_FROM, _JAMMED_AT = 1.3, 1.7
 #: Three hours in a row must have so many readings to count as quiet.
 _QUIET_READINGS = 20
 _PEAKS = Period("peaks", "Mon-Fri 06:00-09:00; Mon-Fri 16:00-19:00")
@@ -52,9 +54,13 @@ def observed_free_flow(
     if (source == ALL_READINGS).any():
         in_peaks, n = week.of(_PEAKS, with_days=False).sizes, everything.sizes
         source[(source == ALL_READINGS) & (in_peaks > _MOST_IN_PEAKS * n)] = NEVER_SEEN
-    if (quiet := _quiet_readings(group, week.minutes, seconds / _CLEARLY_QUICKER)) is not None:
-        sizes = np.diff(np.searchsorted(quiet, group.offsets))
-        use(Samples(group.seconds[quiet], offsets_of(sizes)), QUIET)
+    if (quiet := _quiet_readings(group, week.minutes, seconds / _JAMMED_FROM)) is not None:
+        samples = Samples(group.seconds[quiet], np.searchsorted(quiet, group.offsets))
+        found = samples.sizes > 0
+        quickest, usual = samples.select(found).quantiles([FREE_FLOW_PERCENTILE, 0.5]).T
+        share = np.interp(seconds[found] / usual, [_JAMMED_FROM, _JAMMED_AT], [0, 1])
+        seconds[found] += share * (quickest - seconds[found])
+        source[found] = QUIET
     return seconds, source
 
 
@@ -74,6 +80,7 @@ def _quiet_readings(group: LinkGroup, minutes: Ints, limit: Floats) -> Ints | No
     middles = (around >= _QUIET_READINGS) & (2 * around_quick > around)
     is_quiet: Bools = middles | np.roll(middles, 1, axis=1) | np.roll(middles, -1, axis=1)
     is_quiet &= 2 * n_quick > n
+    is_quiet &= (n * is_quiet).sum(axis=1, keepdims=True) >= _QUIET_READINGS
     return np.flatnonzero(is_quiet.ravel().take(cell)) if is_quiet.any() else None
 
 
