@@ -2,53 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from ..base.arrays import Array, Floats, Ints
-from ..base.compat import pairwise, zip_equal
+from ..base.arrays import Floats, offsets_of
+from ..base.compat import zip_equal
 from ..base.progress import Progress
 from ..base.report import Report
-from ..core.samples import Samples
 from ..errors import InputError, OptionError, counted
-from ..inputs.cells.timestamps import DAY
 from ..network.building import Network
 from ..results.analysis_types import PM3
 from ..results.result_data import ResultData
-from ..samples.by_period import WeekSamples
 from ..samples.linking import LinkedObservations, ObservationSource
 from ..samples.periods import FHWA
 from ..samples.preparing import Inputs
-from ..samples.sorting import LinkGroup, group_of
-from ..samples.store import LocalStore
+from ..samples.screening import Screening
+from ..samples.sorting import LinkGroup, order_within
+from ..samples.store import Answer, LocalStore
 from ..settings import ExcessiveDelay
 from .estimate_checks import warn_of_doubts
 from .pm3_delay import IN_A_CAR, DelayRule, delay_summary
-from .pm3_network import HPMS, Segments, network_measures, state_code, submission, summary_lines
+from .pm3_hpms import explain_rounding, state_code, submission
+from .pm3_intervals import (
+    Irregularities,
+    Series,
+    Timetable,
+    interval_means,
+    report_irregularities,
+    with_gaps_filled,
+)
+from .pm3_network import HPMS, Segments, network_measures, summary_lines
+from .pm3_ratios import percentiles, ratio_columns
 from .reliability import GroupSummary, SummaryPlan, estimate_links, finished, summarise_group
 
 _COUNTED = "The measures count them all the same, as the rule asks"
-_INTERVAL, RELIABLE_BELOW = 900, 1.5
-#: The starts of a link's 15-minute intervals, and its mean travel time in each.
-Series = tuple[Ints, Floats]
-
-
-@dataclass(frozen=True)
-class _Coverage:
-    """The days that have readings, and whether readings are finer or coarser than 15 minutes."""
-
-    days: Ints
-    finer: bool
-    coarser: bool
-
-    @classmethod
-    def of(cls, clock: Ints) -> _Coverage:
-        return cls(
-            np.unique(clock // DAY), bool((clock % _INTERVAL).any()), not (clock % 1800).any()
-        )
 
 
 @dataclass(frozen=True)
@@ -56,7 +46,7 @@ class _Measured:
     summary: GroupSummary
     #: For each link and period: n, P50, P80 and P95 of all vehicles, and then of trucks.
     figures: Floats
-    coverage: _Coverage
+    irregularities: Irregularities
     phed: Floats | None
 
 
@@ -84,7 +74,7 @@ def pm3_measures(
             trucks.features = source.features
             truck_source = ObservationSource(trucks, store)
         vehicles = _read(source, None, progress)
-        by_truck = _truck_series(truck_source, vehicles, progress)
+        by_truck, of_trucks = _truck_series(truck_source, vehicles, progress)
     links, settings = vehicles.links, vehicles.settings
     segments = Segments(source.features, vehicles.network or source.network)
     phed = np.full(len(links), np.nan)
@@ -92,7 +82,9 @@ def pm3_measures(
     plan = SummaryPlan(
         FHWA, settings, vehicles.gives_profiles, links.metres / links.free_flow_speed, None
     )
-    parts, screening = vehicles.map_groups(partial(_measure, by_truck, plan, rule), progress)
+    measure = partial(_measure, Timetable.of(vehicles), by_truck, plan, rule)
+    parts, screening = _map_groups(vehicles, measure, progress)
+    of_vehicles = [part.irregularities for part in parts]
     figures = np.full((len(links), len(FHWA), 8), np.nan)
     figures[:, :, ::4] = 0
     only_trucks = dict(by_truck)
@@ -102,12 +94,14 @@ def pm3_measures(
         for link in part.summary.links.tolist():
             only_trucks.pop(link, None)
     if only_trucks:
-        figures[list(only_trucks), :, 4:] = _percentiles(group_of(only_trucks))
+        figures[list(only_trucks), :, 4:] = percentiles(_group_of(only_trucks))
+    _drop_copies(of_vehicles, report)
     report.rows_used = report.rows_left
     base = estimate_links([part.summary for part in parts], links, screening, plan, report)
-    years = _check_coverage("readings", [part.coverage for part in parts], report)
-    of_trucks = [_Coverage.of(intervals) for intervals, _ in by_truck.values()]
-    if of_trucks and (other := _check_coverage("truck readings", of_trucks, report) - years):
+    years = _check_years("readings", of_vehicles, report)
+    report_irregularities("readings", of_vehicles, links.ids, report)
+    report_irregularities("truck readings", of_trucks, links.ids, report)
+    if of_trucks and (other := _check_years("truck readings", of_trucks, report) - years):
         raise InputError(
             f"The truck readings are from {min(other)}, and the others are not; "
             "give files of one year, or choose it with <<dates>>."
@@ -115,16 +109,18 @@ def pm3_measures(
     columns = {
         name: base.columns[name] for name in ("link_id", "period", "quality", "suspect_share")
     }
-    columns |= _ratios(figures, round_percentiles) | {"phed": phed.repeat(len(FHWA))}
+    columns |= ratio_columns(figures, round_percentiles) | {"phed": phed.round(2).repeat(len(FHWA))}
     warn_of_doubts(screening, report, _COUNTED)
     summary, attachments = network_measures(columns, segments, report), {}
     lines = summary_lines(summary)
     if rule:
-        totals, sentence = delay_summary(phed, delay)
+        totals, sentence = delay_summary(phed.round(2), delay)
         summary, lines = summary | totals, [*lines, ("PHED", sentence)]
     if with_hpms:
         occupancy = settings.occupancy or IN_A_CAR
-        attachments[HPMS] = submission(segments, years, figures, columns, occupancy, report)
+        attachments[HPMS] = submission(segments, years, figures, phed, occupancy, report)
+        if not round_percentiles:
+            explain_rounding(segments, figures, report)
     return finished(
         PM3, vehicles, base, FHWA, own_columns=columns, summary=summary, lines=lines,
         attachments=attachments, options=delay, has_trucks=trucks is not None,
@@ -143,6 +139,7 @@ def _read(
     if settings.screen == "drop":
         source.report.warn("The federal rule counts every reading, so none is dropped as suspect.")
         settings = replace(settings, screen="flag")
+    source.reader.tally.quarter_hours = set()
     try:
         observed = source.read(progress, onto)
     except InputError as error:
@@ -154,100 +151,74 @@ def _read(
     return replace(observed, settings=settings)
 
 
+def _map_groups(
+    observed: LinkedObservations, function: Callable[[LinkGroup], Answer], progress: Progress
+) -> tuple[list[Answer], Screening]:
+    """Map the groups without the usual warning that duplicates are kept, for here they are not."""
+    settings = replace(observed.settings, drop_duplicates=True)
+    return replace(observed, settings=settings).map_groups(function, progress)
+
+
+def _drop_copies(parts: list[Irregularities], report: Report) -> None:
+    report.drop("duplicate row", sum(part.copies for part in parts))
+
+
 def _truck_series(
     trucks: ObservationSource | None, vehicles: LinkedObservations, progress: Progress
-) -> dict[int, Series]:
+) -> tuple[dict[int, Series], list[Irregularities]]:
     """Read the truck readings, and add their row counts and warnings to the run's report."""
     report = vehicles.report
     if trucks is None:
         report.warn(
             "There are no truck readings, so TTTR is that of all vehicles; give <<trucks>>."
         )
-        return {}
-    groups, screening = _read(trucks, vehicles.network, progress).map_groups(
-        _interval_means, progress
-    )
-    by_truck, own = {link: s for series in groups for link, s in series.items()}, trucks.report
+        return {}, []
+    observed, own = _read(trucks, vehicles.network, progress), trucks.report
+    means = partial(interval_means, Timetable.of(observed))
+    groups, screening = _map_groups(observed, means, progress)
+    by_truck = {link: each for series, _ in groups for link, each in series.items()}
+    irregularities = [found for _, found in groups]
+    _drop_copies(irregularities, own)
     warn_of_doubts(screening, own, _COUNTED)
     dropped = f" ({own.drop_reasons()})" if own.dropped else ""
     report.assume(f"Trucks: used {own.rows_left:,} of {counted(own.rows_read, 'row')}{dropped}.")
     for text in own.warnings:
         if text not in report.warnings:
             report.warn(f"Trucks: {text}")
-    return by_truck
-
-
-def _interval_means(group: LinkGroup) -> dict[int, Series]:
-    """Average readings that are finer than 15 minutes into 15-minute means.
-
-    Other readings are kept as they are, even in the hour that repeats when the clocks go back.
-    """
-    series, clock = {}, np.asarray(group.clock)
-    for link, (start, end) in zip_equal(group.links.tolist(), pairwise(group.offsets)):
-        interval, seconds = clock[start:end] // _INTERVAL, group.seconds[start:end]
-        if (clock[start:end] % _INTERVAL).any():
-            interval, index = np.unique(interval, return_inverse=True)
-            seconds = np.bincount(index, seconds) / np.bincount(index)
-        series[link] = interval * _INTERVAL, seconds
-    return series
+    return by_truck, irregularities
 
 
 def _measure(
-    by_truck: Mapping[int, Series], plan: SummaryPlan, rule: DelayRule | None, rows: LinkGroup
+    timetable: Timetable,
+    by_truck: Mapping[int, Series],
+    plan: SummaryPlan,
+    rule: DelayRule | None,
+    rows: LinkGroup,
 ) -> _Measured:
-    series = _interval_means(rows)
+    series, irregularities = interval_means(timetable, rows)
     substituted = dict(series)
     for link in series.keys() & by_truck.keys():
-        gaps = ~np.isin(series[link][0], by_truck[link][0])
-        (own_intervals, own_seconds), (intervals, seconds) = by_truck[link], series[link]
-        substituted[link] = (
-            np.append(own_intervals, intervals[gaps]),
-            np.append(own_seconds, seconds[gaps]),
-        )
-    group, clock = group_of(series), np.asarray(rows.clock)
-    vehicles = _percentiles(group)
-    trucks = _percentiles(group_of(substituted)) if by_truck else vehicles
+        substituted[link] = with_gaps_filled(by_truck[link], series[link])
+    group = _group_of(series)
+    vehicles = percentiles(group)
+    trucks = percentiles(_group_of(substituted)) if by_truck else vehicles
     figures = np.concatenate((vehicles, trucks), axis=2)
     phed = rule.person_hours(group) if rule else None
-    return _Measured(summarise_group(plan, group), figures, _Coverage.of(clock), phed)
+    return _Measured(summarise_group(plan, group), figures, irregularities, phed)
 
 
-def _percentiles(group: LinkGroup) -> Floats:
-    week = WeekSamples(group)
-    return np.stack([_inverted_cdf(week.of(p, with_days=False)) for p in FHWA], axis=1)
+def _group_of(series: Mapping[int, Series]) -> LinkGroup:
+    """Sort series into a group. For series in order of time, this is faster than ``group_of``."""
+    clocks, values = zip_equal(*series.values())
+    offsets = offsets_of([len(clock) for clock in clocks])
+    order, bits = order_within(offsets, np.concatenate(values).view(np.int64))
+    clock = np.concatenate(clocks)[order]
+    return LinkGroup(np.array(list(series)), offsets, bits.view(np.float64), clock, 0)
 
 
-def _inverted_cdf(samples: Samples) -> Floats:
-    """Return n, P50, P80 and P95: the first reading at which the share is reached."""
-    figures = np.full((len(samples), 4), np.nan)
-    figures[:, 0], seen = samples.sizes, samples.select(samples.sizes > 0)
-    for column, percent in enumerate((50, 80, 95), 1):
-        figures[samples.sizes > 0, column] = seen.at_rank((seen.sizes * percent + 99) // 100 - 1)
-    return figures
-
-
-def _ratios(figures: Floats, round_percentiles: bool) -> dict[str, Array]:
-    n, p50, p80, p95, truck_n, truck_p50, _, truck_p95 = np.moveaxis(figures, 2, 0)
-
-    def ratio_of(high: Floats, middle: Floats) -> Floats:
-        if round_percentiles:  # As the R package tpm does: R rounds a half to the even digit.
-            middle = np.where(middle.round() > 0, middle.round(), np.nan)
-            return np.vectorize(lambda x: round(float(x), 2), otypes=[float])(high.round() / middle)  # type: ignore[no-any-return]
-        return np.floor(100 * high / middle + 0.5 + 1e-9) / 100
-
-    lottr, tttr = ratio_of(p80, p50), ratio_of(truck_p95, truck_p50)
-    lottr[:, [period.name for period in FHWA].index("overnight")] = np.nan
-    max_lottr, max_tttr = (np.fmax.reduce(each, axis=1).repeat(len(FHWA)) for each in (lottr, tttr))
-    grids = {"n": n.astype(np.int64), "p50": p50, "p80": p80, "p95": p95, "lottr": lottr}
-    grids |= {"tttr": tttr, "truck_n": truck_n.astype(np.int64)}
-    reliable = np.where(np.isnan(max_lottr), np.nan, max_lottr < RELIABLE_BELOW)
-    flat = {name: grid.ravel() for name, grid in grids.items()}
-    return {**flat, "max_lottr": max_lottr, "max_tttr": max_tttr, "reliable": reliable}
-
-
-def _check_coverage(what: str, parts: list[_Coverage], report: Report) -> set[int]:
-    """Warn where the readings are not what the rule asks for, and return their years."""
-    days = np.unique(np.concatenate([part.days for part in parts])).astype("datetime64[D]")
+def _check_years(what: str, parts: list[Irregularities], report: Report) -> set[int]:
+    """Warn if the readings are not of one whole year, and return their years."""
+    days = np.array(sorted({day for part in parts for day in part.days}), dtype="datetime64[D]")
     years = {int(str(year)) for year in np.unique(days.astype("datetime64[Y]"))}
     if len(years) > 1:
         report.warn(
@@ -258,8 +229,4 @@ def _check_coverage(what: str, parts: list[_Coverage], report: Report) -> set[in
         report.warn(
             f"The {what} cover {counted(len(days), 'day')}, but the rule asks for a whole year."
         )
-    if any(part.finer for part in parts):
-        report.assume("Readings are averaged into 15-minute intervals.")
-    if all(part.coarser for part in parts):
-        report.warn(f"The {what} are 30 minutes or more apart, but the rule asks for 15.")
     return years

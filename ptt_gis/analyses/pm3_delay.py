@@ -81,7 +81,7 @@ class DelayRule:
         road_kind = self.interstate[link].astype(int)
         share = self.shares[road_kind, month, minute_of_week(clock // 60) // 60]
         totals: Floats = np.bincount(owner, hours * share / 4) * self.people[group.links]
-        return totals.round(2)
+        return totals
 
 
 def delay_summary(phed: Floats, options: ExcessiveDelay) -> tuple[dict[str, Any], str]:

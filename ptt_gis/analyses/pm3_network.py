@@ -1,23 +1,23 @@
-"""The federal attributes of the segments, the measures of the whole network, and the HPMS file."""
+"""The federal attributes of the segments, and the measures of the whole network."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from ..base.arrays import Array, Floats
-from ..base.number_text import METRES_PER_MILE
 from ..base.report import Report
 from ..errors import InputError, counted, some_of
 from ..inputs.cells.column_names import lookup
 from ..inputs.cells.ids import cell_text
 from ..inputs.cells.numbers import parse_number
 from ..network.building import Network
-from ..network.raw_features import Features, compass_bearing
+from ..network.raw_features import Features
 from ..samples.periods import FHWA
+
+#: The name under which a result has the HPMS file attached.
+HPMS = "hpms"
 
 
 class Segments:
@@ -111,79 +111,3 @@ def summary_lines(summary: dict[str, Any]) -> list[tuple[str, str]]:
         (heading, "not known" if summary[key] is None else form.format(summary[key]))
         for heading, key, form in words
     ]
-
-
-#: The name of the attachment.
-HPMS = "hpms"
-_PERIODS = ("AMP", "MIDD", "PMP", "WE", "OVN")
-#: The postal codes in the order of their FIPS codes, from 1; a dash is a code that is not used.
-_STATES = (
-    "AL AK - AZ AR CA - CO CT DE DC FL GA - HI ID IL IN IA KS KY LA ME MD MA MI MN MS MO MT NE NV "
-    "NH NJ NM NY NC ND OH OK OR PA - RI SC SD TN TX UT VT VA - WA WV WI WY"
-)
-_FIPS = {state: code for code, state in enumerate(_STATES.split(), 1) if state != "-"} | {"PR": 72}
-_DIRECTIONS = {0: 1, 180: 2, 90: 3, 270: 4}
-
-
-def state_code(segments: Segments) -> int:
-    """Check that the segments can be submitted, and return their state's FIPS code."""
-    needed = "state f_system urban_code faciltype nhs nhs_pct direction aadt"
-    segments.require("An HPMS file", *needed.split())
-    states = sorted({text.strip().upper() for text in segments.texts("state")})
-    if len(states) > 1 or states[0] not in _FIPS:
-        raise InputError(
-            "An HPMS file is for one state, with a code such as WY, "
-            f"and the segments have {some_of(states)}; "
-            "give only your own state's segments as <<network>>."
-        )
-    return _FIPS[states[0]]
-
-
-def submission(
-    segments: Segments,
-    years: set[int],
-    figures: Floats,
-    columns: Mapping[str, Array],
-    occupancy: float,
-    report: Report,
-) -> str:
-    """Return the file's text. ``figures`` are n, P50, P80 and P95 of vehicles and of trucks."""
-    if len(years) > 1:
-        raise InputError("An HPMS file is for one calendar year; choose it with <<dates>>.")
-    count, number = len(segments.ids), segments.numbers
-    off_the_system = (number("nhs") == 0) | (number("isprimary") == 0)
-    bearings = map(compass_bearing, segments.texts("direction"))
-    table = {
-        "Year_Record": [str(min(years))] * count,
-        "State_Code": [str(state_code(segments))] * count,
-        "Travel_Time_Code": segments.ids,
-        "F_System": _as_text(number("f_system")),
-        "Urban_Code": _as_text(number("urban_code")),
-        "Facility_Type": _as_text(number("faciltype")),
-        "NHS": _as_text(np.where(off_the_system, -1, number("nhs"))),
-        "Segment_Length": _as_text(segments.metres / METRES_PER_MILE * number("nhs_pct") / 100, 3),
-        "Directionality": [str(_DIRECTIONS.get(-1 if b is None else b, 5)) for b in bearings],
-        "DIR_AADT": _as_text(np.ceil(number("aadt") / np.where(number("faciltype") == 1, 1, 2))),
-    }
-    measures = ("LOTTR", "TT", 4, {50: 1, 80: 2}), ("TTTR", "TTT", 5, {50: 5, 95: 7})
-    for measure, prefix, periods, positions in measures:
-        ratios = np.nan_to_num(columns[measure.lower()].reshape(count, -1), nan=1)
-        for index, period in enumerate(_PERIODS[:periods]):
-            table[f"{measure}_{period}"] = _as_text(ratios[:, index], 2)
-            for percent, position in positions.items():
-                seconds = np.nan_to_num(figures[:, index, position])
-                table[f"{prefix}_{period}{percent}PCT"] = _as_text(seconds)
-    if empty := np.count_nonzero((figures[:, :4, 0] == 0).any(axis=1) | (figures[:, 4, 4] == 0)):
-        report.warn(
-            f"In the HPMS file, {counted(empty, 'segment')} with a period without readings get a "
-            "ratio of 1.00 and times of 0 there."
-        )
-    table["PHED"] = _as_text(columns["phed"][:: len(_PERIODS)], 2)
-    table |= {"OCC_FAC": [f"{occupancy:g}"] * count, "METRIC_SOURCE": ["1"] * count}
-    table["Comments"] = [""] * count
-    return "".join("|".join(row) + "\n" for row in (table, *zip(*table.values())))
-
-
-def _as_text(values: Floats, digits: int = 0) -> list[str]:
-    """Format numbers, rounding a half up. A missing number becomes an empty text."""
-    return [f"{x + 1e-9:.{digits}f}" if math.isfinite(x) else "" for x in values.tolist()]
