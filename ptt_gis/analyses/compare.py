@@ -10,30 +10,34 @@ from functools import partial
 import numpy as np
 from scipy.special import stdtr
 
-from ..base.arrays import Array, Floats, offsets_of, ratio
+from ..base.arrays import Array, Floats, Ints, offsets_of, ratio
 from ..base.compat import zip_equal
 from ..base.progress import Progress
-from ..base.report import Report
 from ..core.intervals import FEWEST_DAYS
 from ..core.quality import is_doubtful
 from ..core.samples import Samples
-from ..errors import InputError, OptionError, some_of
+from ..errors import InputError, OptionError
 from ..inputs.cells.day_ranges import DayRange, parse_ranges, within
-from ..results.analysis_types import COMPARE, COMPARED, CURVE_BEFORE, SIDES, VERDICTS, packed_curves
+from ..results.analysis_types import (
+    COMPARE,
+    COMPARED,
+    CURVE_BEFORE,
+    P95_ERRORS,
+    SIDES,
+    VERDICTS,
+    packed_curves,
+)
 from ..results.result_data import LinkEstimates, ResultData
 from ..samples.by_period import WeekSamples, read_by_period
 from ..samples.linking import ObservationSource
-from ..samples.periods import (
-    CALENDARS,
-    Period,
-    mix_weekdays_and_weekends,
-    on_weekend,
-    parse_periods,
-)
-from ..samples.sorting import LinkGroup
+from ..samples.periods import CALENDARS, parse_periods
+from ..samples.sorting import LinkGroup, RowsByTime
 from ..settings import Comparison
+from .changes import ERRORS_SHAPE, ERRORS_TYPE, p95_errors, packed_errors
+from .compared_days import as_ranges, days_line, warn_of_unlike_days
 from .costs import network_totals
 from .estimate_checks import warn_of_doubts
+from .reading_intervals import ReadingIntervals, averaged, intervals_to_average
 from .reliability import (
     GroupSummary,
     SummaryPlan,
@@ -44,14 +48,14 @@ from .reliability import (
     summarise_group,
 )
 
-_MAX_WEEKEND_SHIFT = 0.1
-
 
 @dataclass(frozen=True)
 class _Side:
     summary: GroupSummary
     #: For each link and period: the number of days, and the mean and variance of their log P95s.
     daily: Floats
+    #: For each link and period: its ``p95_errors``.
+    errors: Array
 
 
 def compare_dates(options: Comparison, source: ObservationSource, progress: Progress) -> ResultData:
@@ -78,9 +82,21 @@ def compare_dates(options: Comparison, source: ObservationSource, progress: Prog
         raise OptionError("A comparison cannot use monthly or weekly periods; change <<periods>>.")
     observed, periods = read_by_period(source, progress)
     links, plan = observed.links, SummaryPlan.of(observed, periods)
-    reduce = partial(_summarise_sides, ranges, plan)
-    pairs, screening = observed.map_groups(reduce, progress, ranges[0] + ranges[1])
-    estimates, used, daily = [], 0, np.zeros((2, len(links), len(periods), 3))
+    days_asked = ranges[0] + ranges[1]
+    answers, screening = observed.map_groups(
+        partial(_summarise_as_read, ranges, plan), progress, days_asked
+    )
+    pairs = [pair for pair, _ in answers]
+    used = sum(side.summary.rows_used for pair in pairs for side in pair)
+    intervals = intervals_to_average([each for _, each in answers], len(links), report)
+    del answers
+    if intervals.any():
+        pairs.clear()
+        pairs, _ = observed.map_groups(
+            partial(_summarise_averaged, ranges, plan, intervals), progress, days_asked
+        )
+    estimates, days, daily = [], [], np.zeros((2, len(links), len(periods), 3))
+    errors = np.full((len(links), len(periods), 2, *ERRORS_SHAPE), np.nan, ERRORS_TYPE)
     for index, name in enumerate(SIDES):
         sides = [pair[index] for pair in pairs]
         if not any(side.summary.rows_used for side in sides):
@@ -90,18 +106,22 @@ def compare_dates(options: Comparison, source: ObservationSource, progress: Prog
             )
         for side in sides:
             daily[index, side.summary.links] = side.daily
+            errors[side.summary.links, :, index] = side.errors
         parts = [side.summary for side in sides]
-        used += sum(part.rows_used for part in parts)
+        days.append(days_seen(parts))
         estimates.append(estimate_links(parts, links, screening, plan, report))
-    _warn_of_weekend_shift([[pair[i].summary for pair in pairs] for i in (0, 1)], periods, report)
+    warn_of_unlike_days(days, periods, report)
     account_for_rows(report, used, "outside the compared dates or every period")
     warn_of_doubts(screening, report, "They keep their verdicts, but maps do not show them")
     before, after = estimates
     columns = _columns(before, after, daily.reshape(2, -1, 3), options.false_discovery_rate)
     after.columns[CURVE_BEFORE.name] = packed_curves(before.curve_points())
+    after.columns[P95_ERRORS.name] = packed_errors(errors)
     counts = Counter(columns["verdict"])
-    summary = {verdict: counts[verdict] for verdict in VERDICTS}
-    lines = [("Verdicts", ", ".join(f"{count:,} {verdict}" for verdict, count in summary.items()))]
+    summary: dict[str, object] = {verdict: counts[verdict] for verdict in VERDICTS}
+    summary |= {f"dates_{side}": as_ranges(each) for side, each in zip_equal(SIDES, days)}
+    lines = [(side.capitalize(), days_line(each)) for side, each in zip_equal(SIDES, days)]
+    lines.append(("Verdicts", ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in VERDICTS)))
     changed = np.isin(columns["verdict"], ("better", "worse"))
     if unsure := np.count_nonzero(changed & is_doubtful(columns["quality"])):
         lines.append(("Doubtful", f"{unsure:,} of those changes, on links with doubtful readings"))
@@ -114,32 +134,49 @@ def compare_dates(options: Comparison, source: ObservationSource, progress: Prog
     )  # fmt: skip
 
 
-def _warn_of_weekend_shift(
-    sides: Sequence[Sequence[GroupSummary]], periods: Sequence[Period], report: Report
-) -> None:
-    before, after = (on_weekend(days_seen(parts)).mean() for parts in sides)
-    if abs(after - before) > _MAX_WEEKEND_SHIFT and (mixed := mix_weekdays_and_weekends(periods)):
-        report.warn(
-            f"Weekends are {before:.0%} of the days before and {after:.0%} of those after, which "
-            f"by itself changes {some_of(mixed)}; compare whole weeks, or go by the other periods."
-        )
-
-
-def _summarise_sides(
+def _summarise_as_read(
     ranges: Sequence[list[DayRange]], plan: SummaryPlan, rows: LinkGroup
+) -> tuple[list[_Side], ReadingIntervals]:
+    groups = [_on_days(rows, days) for days in ranges]
+    return _summarise_sides(plan, groups), ReadingIntervals.of(groups)
+
+
+def _summarise_averaged(
+    ranges: Sequence[list[DayRange]], plan: SummaryPlan, intervals: Ints, rows: LinkGroup
 ) -> list[_Side]:
-    clock = np.asarray(rows.clock)
+    groups = [
+        averaged(_on_days(rows, days), intervals[rows.links], side)
+        for side, days in enumerate(ranges)
+    ]
+    return _summarise_sides(plan, groups)
+
+
+def _on_days(rows: LinkGroup, days: list[DayRange]) -> LinkGroup:
+    """Return the readings of some days, with all the links of the group."""
+    clock, timed = np.asarray(rows.clock), rows.in_time()
+    inside, inside_by_time = within(clock, days), within(timed.clock, days)
+    kept, suspects = np.flatnonzero(inside), rows.suspects
+    places = (np.cumsum(inside_by_time) - 1)[timed.places[kept]]
+    return replace(
+        rows,
+        offsets=np.searchsorted(kept, rows.offsets),
+        seconds=rows.seconds[kept],
+        clock=clock[kept],
+        by_time=RowsByTime(timed.seconds[inside_by_time], timed.clock[inside_by_time], places),
+        suspects=None if suspects is None else np.searchsorted(kept, suspects[inside[suspects]]),
+    )
+
+
+def _summarise_sides(plan: SummaryPlan, groups: Sequence[LinkGroup]) -> list[_Side]:
     sides: list[_Side] = []
-    for days in ranges:
-        kept = np.flatnonzero(within(clock, days))
-        offsets = np.searchsorted(kept, rows.offsets)
-        group = replace(rows, offsets=offsets, seconds=rows.seconds[kept], clock=clock[kept])
-        week = WeekSamples(group)
-        daily = np.stack([_daily_p95(week.of(period)) for period in plan.periods], axis=1)
+    for group in groups:
+        by_period = map(WeekSamples(group).of, plan.periods)
+        figures = [(_daily_p95(samples), p95_errors(samples)) for samples in by_period]
+        daily, errors = (np.stack(each, axis=1) for each in zip(*figures))
         # Both sides use the same free-flow time. Otherwise a road that became slower at all hours
         # would show no change in its indices.
         known = sides[0].summary.free_flow if sides else None
-        sides.append(_Side(summarise_group(plan, group, known), daily))
+        sides.append(_Side(summarise_group(plan, group, known), daily, errors))
     sides[0].summary.free_flow[:] = sides[1].summary.free_flow
     return sides
 

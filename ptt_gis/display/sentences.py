@@ -50,11 +50,20 @@ def days_in_words(ranges: str) -> str:
 
 
 def dates_of(result: ResultData) -> str:
-    """Return the dates that a result covers, or an empty text if they are not known."""
+    """Return the dates that have readings, or an empty text if they are not known."""
     options, report = result.options, result.report
     if isinstance(options, Comparison):
-        before, after = (days_in_words(side or "") for side in (options.before, options.after))
-        return f"Before: {before}. After: {after}"
+
+        def days_of(side: str) -> str:
+            saved = result.summary.get(f"dates_{side}")
+            if saved is None:  # Earlier releases saved only the dates that were asked for.
+                return days_in_words(getattr(options, side) or "")
+            runs = parse_ranges([saved], side)
+            span = days_in_words(f"{iso_date(runs[0][0] * DAY)}/{iso_date(runs[-1][1] * DAY)}")
+            count = sum(last - first + 1 for first, last in runs)
+            return span if len(runs) == 1 else f"{span} ({count:.0f} days)"
+
+        return f"Before: {days_of('before')}. After: {days_of('after')}"
     return days_in_words(f"{report.first_date}/{report.last_date}") if report.first_date else ""
 
 

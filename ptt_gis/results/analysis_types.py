@@ -69,6 +69,8 @@ _PM3_FIELDS = (
 
 #: A comparison's hidden column: the curve of the days before, as ``packed_curves`` writes it.
 CURVE_BEFORE = Indicator("curve_before", "", "", "", "", "", kind="text")
+#: Another: the errors of P95 before and after, from which a stretch gets its interval.
+P95_ERRORS = Indicator("p95_errors", "", "", "", "", "", kind="text")
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,9 @@ class AnalysisType:
 
 RELIABILITY = AnalysisType("reliability")
 ROUTES = AnalysisType("routes", RouteOptions, links_are_routes=True)
-COMPARE = AnalysisType("compare", Comparison, _COMPARE_FIELDS, (CURVE_BEFORE,), "the days after")
+COMPARE = AnalysisType(
+    "compare", Comparison, _COMPARE_FIELDS, (CURVE_BEFORE, P95_ERRORS), "the days after"
+)
 PM3 = AnalysisType("pm3", ExcessiveDelay, _PM3_FIELDS, (), "the 15-minute means of all vehicles")
 ANALYSES = {each.name: each for each in (RELIABILITY, ROUTES, COMPARE, PM3)}
 
@@ -105,14 +109,14 @@ def analysis_named(name: str) -> AnalysisType:
     return ANALYSES[name]
 
 
-def packed_curves(times: Floats) -> Array:
+def packed_curves(times: Floats, dtype: str = "<f4") -> Array:
     """Write each row of times as text; ``None`` for a row that is missing."""
-    rows = times.astype("<f4")
+    rows = times.astype(dtype)
     return np.array([None if np.isnan(r[0]) else b64encode(r).decode() for r in rows], object)
 
 
-def unpacked_curves(texts: Array, size: int) -> Floats:
+def unpacked_curves(texts: Array, size: int, dtype: str = "<f4") -> Floats:
     """Read the texts of ``packed_curves``, each into a row of ``size`` times."""
-    missing = np.full(size, np.nan, "<f4").tobytes()
+    missing = np.full(size, np.nan, dtype).tobytes()
     joined = b"".join(b64decode(text) if text else missing for text in texts.tolist())
-    return np.frombuffer(joined, "<f4").reshape(-1, size).astype(np.float64)
+    return np.frombuffer(joined, dtype).reshape(-1, size).astype(np.float64)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...analyses.changes import find_changes
+from ...analyses.changes import change_interval, find_changes
 from ...base.arrays import Array
 from ...base.number_text import amount, duration, durations, length
 from ...errors import counted
@@ -18,12 +18,13 @@ from ..classes import MapClass
 from ..legends import CHANGES, Legend, periods_searched
 from ..presentation import Presentation
 from ..ranked_lists import ListEntry, ListMaker, RankedList, list_and_sensors
-from ..report.content import Html, ReportContent, chart, facts, rank, table
+from ..report.content import Html, ReportContent, chart, facts, rank, table, tag
 
 _CAUTION = (
     "A change counts only if it is larger than the differences between days. The data shows that "
     "times changed, and not why: weather, holidays and road works count too."
 )
+_SUMS = "A stretch's figures are sums of its links' P95s, which is not the P95 of whole trips."
 
 
 def pages(content: ReportContent) -> Iterator[Html]:
@@ -33,12 +34,20 @@ def pages(content: ReportContent) -> Iterator[Html]:
         for item in content.listed[:1]
     )
     rows = [
-        (rank(item.rank), item.name, item.about, *_times_as_text(content, item, "p95"), item.figure)
+        (
+            rank(item.rank),
+            item.name,
+            item.about,
+            *_times_as_text(content, item, "p95"),
+            item.figure,
+            _interval_as_text(content.result, item.members, item.period),
+        )
         for item in content.listed
     ]
-    listed = table(("", "Stretch", "Verdict", "P95 before", "P95 after", "Change"), rows, 3)
+    header = "", "Stretch", "Verdict", "Before", "After", "Change", "90% interval"
+    listed = table(header, rows, 3), tag("p.note", _SUMS)
     findings = _verdict_sentence(content), *largest, _delay_sentence(content), _CAUTION
-    yield content.first_page(findings, listed)
+    yield content.first_page(findings, *(listed if rows else ()))
     yield from (_detail_page(content, item) for item in content.detailed)
 
 
@@ -85,6 +94,15 @@ def _times_as_text(content: ReportContent, item: ListEntry, name: str) -> list[s
     return durations(*_sums_before_and_after(content, item, name))
 
 
+def _interval_as_text(result: ResultData, members: list[int], period: int) -> str:
+    """Write the interval of a stretch's change, or an empty text if it is not known."""
+    ends = change_interval(result, members, period)
+    if not np.isfinite(ends).all():
+        return ""
+    sizes = durations(*map(abs, ends))
+    return " to ".join(("−" if end < 0 else "+") + size for end, size in zip(ends, sizes))
+
+
 def _detail_page(content: ReportContent, item: ListEntry) -> Html:
     result, settings = content.result, content.result.settings
     days = [int(_grid(content, f"days_{side}")[item.members, item.period].max()) for side in SIDES]
@@ -92,8 +110,10 @@ def _detail_page(content: ReportContent, item: ListEntry) -> Html:
     figures = [
         ("Period", content.heading_of(item.period)),
         ("Length", length(result.links.metres[item.members].sum(), settings.units)),
-        ("Usual time", " → ".join(_times_as_text(content, item, "p50"))),
-        ("Time to allow (P95)", " → ".join(_times_as_text(content, item, "p95"))),
+        ("Sum of medians", " → ".join(_times_as_text(content, item, "p50"))),
+        ("Sum of P95s", " → ".join(_times_as_text(content, item, "p95"))),
+        ("Change", item.figure),
+        ("90% interval", _interval_as_text(result, item.members, item.period)),
         ("Delay", f"{amount('delay_hours', after - before, None, signed=True)} a year"),
         ("Days with readings", f"{days[0]} before, {days[1]} after"),
     ]
@@ -112,11 +132,12 @@ def _changes(maker: ListMaker, period: int | None, most: int | None) -> RankedLi
         sign, verb = ("+", "rose") if each.after > each.before else ("−", "fell")
         about = maker.about(each.members, each.period, each.verdict.capitalize())
         figure = sign + duration(abs(each.after - each.before))
-        sentence = (
-            f"The time to allow {verb} from {' to '.join(durations(each.before, each.after))}."
-        )
+        subject = "Its P95" if len(each.members) == 1 else "The sum of its links' P95s"
+        sentence = f"{subject} {verb} from {' to '.join(durations(each.before, each.after))}."
+        if interval := _interval_as_text(result, each.members, each.period):
+            sentence += f" The 90% interval for the change is {interval}."
         items.append(ListEntry(number, name, each.members, each.period, about, figure, sentence))
-    note = "Links in a row are added up." if items else "No stretch changed clearly."
+    note = _SUMS if items else "No stretch changed clearly."
     return RankedList("What changed", "change in P95", note, items)
 
 
