@@ -174,7 +174,7 @@ class _Slots:
 
 
 def _noise(group: LinkGroup, own: Ints, common: Ints) -> Floats:
-    """Return each link's typical step between slots: of their means, and of their first readings."""
+    """Return each link's typical step between slots: of means, and of first readings."""
     count = len(group.links)
     if not len(group.seconds):
         return np.full((count, 2), np.nan)

@@ -1,3 +1,5 @@
+import re
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -9,6 +11,8 @@ from helpers import command, corridor, readings, row
 from ptt_gis.analyses.changes import change_interval, p95_errors
 from ptt_gis.analyses.compare import q_values
 from ptt_gis.core.samples import Samples
+from ptt_gis.display.ranked_lists import ListMaker
+from ptt_gis.settings import Thresholds
 
 DATES = {"before": "2026-03-02/2026-03-15", "after": "2026-03-16/2026-03-29"}
 
@@ -72,6 +76,7 @@ def test_the_command_writes_each_format(table, tmp_path):
     for name in "c.gpkg", "c.gpkg", "c.shp":
         done = command("compare", "in.csv", *options, "-o", name, cwd=tmp_path)
         assert "worse" in done.stdout, done.stderr
+        assert "90% interval" in done.stdout
         assert gpd.read_file(tmp_path / name, layer=0)["verdict"][0] == "worse"
 
 
@@ -147,6 +152,13 @@ def test_the_dates_with_readings_are_stated_and_saved(table, tmp_path):
     assert "Before: 2 to 15 March 2026. After: 16 to 29 March 2026 (12 days)" in text
     low, high = change_interval(found._data, [0], 0)
     assert f"The 90% interval for the change is +{low:.0f} s to +{high:.0f} s." in text
+
+
+def test_a_result_saved_without_errors_lists_its_stretches_without_intervals(table):
+    data = ptt_gis.compare(table, corridor(["up", "down", "same", "short"]), **DATES)._data
+    data.columns["p95_errors"][:] = None
+    first = ListMaker(data, Thresholds()).listing(None, 1).items[0]
+    assert re.fullmatch(r"Its P95 rose from [\d.]+ \w+ to [\d.]+ \w+\.", first.sentence)
 
 
 def means(table, every):

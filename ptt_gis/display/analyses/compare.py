@@ -8,23 +8,25 @@ import numpy as np
 
 from ...analyses.changes import change_interval, find_changes
 from ...base.arrays import Array
-from ...base.number_text import amount, duration, durations, length
+from ...base.number_text import amount, durations, length
 from ...errors import counted
 from ...network.chain_names import chain_names
 from ...results.analysis_types import SIDES
 from ...results.result_data import ResultData
+from ...settings import Thresholds
 from ..charts.kinds import curve_chart
 from ..classes import MapClass
 from ..legends import CHANGES, Legend, periods_searched
-from ..presentation import Presentation
-from ..ranked_lists import ListEntry, ListMaker, RankedList, list_and_sensors
+from ..presentation import Presentation, TextTable
+from ..ranked_lists import ListEntry, ListMaker, RankedList
 from ..report.content import Html, ReportContent, chart, facts, rank, table, tag
+from ..sentences import sensors_to_check
 
 _CAUTION = (
     "A change counts only if it is larger than the differences between days. The data shows that "
     "times changed, and not why: weather, holidays and road works count too."
 )
-_SUMS = "A stretch's figures are sums of its links' P95s, which is not the P95 of whole trips."
+_SUMS = "A stretch's figures are sums of its links' P95s, and not the P95 of whole trips."
 
 
 def pages(content: ReportContent) -> Iterator[Html]:
@@ -39,15 +41,13 @@ def pages(content: ReportContent) -> Iterator[Html]:
             item.name,
             item.about,
             *_times_as_text(content, item, "p95"),
-            item.figure,
-            _interval_as_text(content.result, item.members, item.period),
+            *_change_as_text(content.result, item.members, item.period),
         )
         for item in content.listed
     ]
-    header = "", "Stretch", "Verdict", "Before", "After", "Change", "90% interval"
-    listed = table(header, rows, 3), tag("p.note", _SUMS)
+    header = "", "Stretch", "Verdict", "P95s before", "P95s after", "Change", "90% interval"
     findings = _verdict_sentence(content), *largest, _delay_sentence(content), _CAUTION
-    yield content.first_page(findings, *(listed if rows else ()))
+    yield content.first_page(findings, table(header, rows, 3))
     yield from (_detail_page(content, item) for item in content.detailed)
 
 
@@ -94,13 +94,15 @@ def _times_as_text(content: ReportContent, item: ListEntry, name: str) -> list[s
     return durations(*_sums_before_and_after(content, item, name))
 
 
-def _interval_as_text(result: ResultData, members: list[int], period: int) -> str:
-    """Write the interval of a stretch's change, or an empty text if it is not known."""
-    ends = change_interval(result, members, period)
-    if not np.isfinite(ends).all():
-        return ""
-    sizes = durations(*map(abs, ends))
-    return " to ".join(("−" if end < 0 else "+") + size for end, size in zip(ends, sizes))
+def _change_as_text(result: ResultData, members: list[int], period: int) -> tuple[str, str]:
+    """Write a stretch's change and its interval in one unit. An unknown interval is empty."""
+    change = np.nansum(
+        result.own_columns["p95_change"].reshape(len(result.links), -1)[members, period]
+    )
+    seconds = change, *change_interval(result, members, period)
+    sizes = durations(*map(abs, seconds))
+    figure, *ends = (("−" if each < 0 else "+") + size for each, size in zip(seconds, sizes))
+    return figure, " to ".join(ends) if np.isfinite(seconds).all() else ""
 
 
 def _detail_page(content: ReportContent, item: ListEntry) -> Html:
@@ -113,7 +115,7 @@ def _detail_page(content: ReportContent, item: ListEntry) -> Html:
         ("Sum of medians", " → ".join(_times_as_text(content, item, "p50"))),
         ("Sum of P95s", " → ".join(_times_as_text(content, item, "p95"))),
         ("Change", item.figure),
-        ("90% interval", _interval_as_text(result, item.members, item.period)),
+        ("90% interval", _change_as_text(result, item.members, item.period)[1]),
         ("Delay", f"{amount('delay_hours', after - before, None, signed=True)} a year"),
         ("Days with readings", f"{days[0]} before, {days[1]} after"),
     ]
@@ -121,7 +123,7 @@ def _detail_page(content: ReportContent, item: ListEntry) -> Html:
     drawn = chart(
         "The spread of times before and after, added up over its links", curves, height=185
     )
-    return content.page(item, item.sentence, facts(figures), drawn)
+    return content.page(item, item.sentence, facts(figures), drawn, tag("p.note", _SUMS))
 
 
 def _changes(maker: ListMaker, period: int | None, most: int | None) -> RankedList:
@@ -129,21 +131,35 @@ def _changes(maker: ListMaker, period: int | None, most: int | None) -> RankedLi
     found = find_changes(result, maker.adjacency, periods_searched(result, period))[:most]
     names = chain_names(result.links, maker.adjacency, [each.members for each in found])
     for number, (each, name) in enumerate(zip(found, names), 1):
-        sign, verb = ("+", "rose") if each.after > each.before else ("−", "fell")
+        verb = "rose" if each.after > each.before else "fell"
         about = maker.about(each.members, each.period, each.verdict.capitalize())
-        figure = sign + duration(abs(each.after - each.before))
+        figure, interval = _change_as_text(result, each.members, each.period)
         subject = "Its P95" if len(each.members) == 1 else "The sum of its links' P95s"
         sentence = f"{subject} {verb} from {' to '.join(durations(each.before, each.after))}."
-        if interval := _interval_as_text(result, each.members, each.period):
+        if interval:
             sentence += f" The 90% interval for the change is {interval}."
         items.append(ListEntry(number, name, each.members, each.period, about, figure, sentence))
     note = _SUMS if items else "No stretch changed clearly."
     return RankedList("What changed", "change in P95", note, items)
 
 
+def _summary_tables(result: ResultData) -> list[TextTable]:
+    listing = ListMaker(result, Thresholds()).listing(None, 5)
+    rows = [
+        (
+            f"{item.rank}. {item.name}",
+            item.about,
+            *_change_as_text(result, item.members, item.period),
+        )
+        for item in listing.items
+    ]
+    header = "", "", listing.unit, "90% interval"
+    return [(listing.title, [header, *rows] if rows else [], 2), sensors_to_check(result, 3)]
+
+
 def _legends(result: ResultData) -> list[Legend]:
     classes = [MapClass(i, i + 1, *each[:3]) for i, each in enumerate(CHANGES)]
-    meaning = "Whether the time to allow changed by more than days differ."
+    meaning = "Whether a link's P95 changed by more than days differ."
     return [Legend("verdict", "Change", "of P95", meaning, classes, worded=True)]
 
 
@@ -151,7 +167,7 @@ PRESENTATION = Presentation(
     title="Travel times before and after",
     legends=_legends,
     ranked_list=_changes,
-    summary_tables=list_and_sensors,
+    summary_tables=_summary_tables,
     report_pages=pages,
     method="Each day gives one P95. Welch's test compares the days before and after, and the "
     "Benjamini-Hochberg rule limits false discoveries over all links and periods.",
