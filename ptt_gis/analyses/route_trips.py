@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import Floats, Ints
-from ..errors import OptionError
-from ..samples.periods import MINUTES_A_DAY, minute_of_week, parse_periods
+from ..base.arrays import Floats, Ints, offsets_of
+from ..base.compat import zip_equal
+from ..core.samples import Samples
+from ..samples.periods import Period, minute_of_week
 
-#: Trips within this many minutes of a time count as leaving at that time. The wider window is used
-#: if the first has too few trips.
-_AROUND_MINUTES = (15, 30)
+#: The median of fewer readings can be one odd vehicle.
+_FEWEST_IN_AN_HOUR = 3
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,8 @@ class Leg:
     clock: Ints
     seconds: Floats
     usual: float
+    #: The result of ``hourly_medians``, if missing readings are to be filled in from it.
+    by_hour: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -39,32 +40,86 @@ class Trips:
     lost_slow_ones: bool
 
 
-def walk(legs: Sequence[Leg], max_gap: float, min_coverage: float) -> Trips:
-    """Start a trip at each reading of the first well-observed link, and follow it.
+def hourly_medians(clock: Ints, seconds: Floats) -> Floats:
+    """Return the median of each hour of weekdays, and then of weekends; NaN if it is not known."""
+    hour = _hour_of(clock)
+    counts = np.bincount(hour, minlength=48)
+    samples = Samples(seconds[np.lexsort((seconds, hour))], offsets_of(counts[counts > 0]))
+    medians = np.full(48, np.nan)
+    medians[counts > 0] = samples.quantiles([0.5])[:, 0]
+    return np.where(counts >= _FEWEST_IN_AN_HOUR, medians, np.nan)
+
+
+def _hour_of(clock: Ints) -> Ints:
+    """Return the hour of the day, plus 24 on Saturday and Sunday."""
+    day, hour = np.divmod(minute_of_week(clock // 60) // 60, 24)
+    return np.asarray(hour + 24 * (day >= 5))
+
+
+def walk(
+    legs: Sequence[Leg], max_gap: float, min_coverage: float, are_vehicles: bool = False
+) -> Trips:
+    """Make a trip of each reading of one link, and follow it along the route.
 
     On every other link it takes the one reading nearest in time, within ``max_gap`` seconds. A link
-    without one gets its median, scaled as the trip's other links were.
+    without one gets its median for that hour, or else its median, scaled as the trip's other links
+    were. With ``are_vehicles``, each reading is the passage of one vehicle.
     """
-    counts = np.array([len(leg.clock) for leg in legs])
-    anchor = int(np.argmax(2 * counts >= counts.max()))
-    departures = legs[anchor].clock - sum(leg.usual for leg in legs[:anchor])
+    if are_vehicles:
+        anchor = _link_of_through_traffic(legs, min_coverage)
+        departures = _follow_back(legs[:anchor], legs[anchor].clock, max_gap)
+    else:
+        counts = np.array([len(leg.clock) for leg in legs])
+        anchor = int(np.argmax(2 * counts >= counts.max()))
+        departures = legs[anchor].clock.astype(float) - sum(leg.usual for leg in legs[:anchor])
     now = departures.astype(np.float64)
-    observed, usual_there = np.zeros((2, len(now)))
+    # Sums over the links with a reading, and over the others, by what stands in for the reading.
+    observed, usual_seen, hourly_seen, usual_unseen, hourly_unseen = np.zeros((5, len(now)))
     for place, leg in enumerate(legs):
         seconds = leg.seconds if place == anchor else _nearest(leg, now, max_gap, place)
-        seen = ~np.isnan(seconds)
+        hourly = np.nan if leg.by_hour is None else leg.by_hour[_hour_of(now.astype(np.int64))]
+        seen, has_hourly = ~np.isnan(seconds), ~np.isnan(hourly)
+        expected = np.where(has_hourly, hourly, leg.usual)
         observed += np.where(seen, seconds, 0)
-        usual_there += seen * leg.usual
-        now += np.where(seen, seconds, leg.usual)
-    coverage = usual_there / sum(leg.usual for leg in legs)
+        usual_seen += seen * leg.usual
+        hourly_seen += seen * expected
+        usual_unseen += (~seen & ~has_hourly) * leg.usual
+        hourly_unseen += (~seen & has_hourly) * expected
+        now += np.where(seen, seconds, expected)
+    coverage = usual_seen / sum(leg.usual for leg in legs)
     kept = coverage >= min_coverage - 1e-9
-    seconds = observed[kept] / coverage[kept]
+    seconds = (observed * (1 + usual_unseen / usual_seen + hourly_unseen / hourly_seen))[kept]
     start = np.floor(departures[kept]).astype(np.int64)
     first, skipped = legs[anchor].seconds, int(np.count_nonzero(~kept))
     biased = (
         0.02 * len(kept) < skipped < len(kept) and first[~kept].mean() > 1.3 * first[kept].mean()
     )
     return Trips(start, seconds, coverage[kept], skipped, bool(biased))
+
+
+def _link_of_through_traffic(legs: Sequence[Leg], min_coverage: float) -> int:
+    """Return the link with as many passages as there can be trips along the route.
+
+    That is the largest number that links with ``min_coverage`` of the route's time all reach.
+    A busier link also has vehicles that use only a small part of the route.
+    """
+    counts = np.array([len(leg.clock) for leg in legs])
+    busiest_first = np.argsort(-counts, kind="stable")
+    covered = np.cumsum([legs[place].usual for place in busiest_first])
+    last = int(np.searchsorted(covered / covered[-1], min_coverage - 1e-9))
+    last = min(last, max(int(np.count_nonzero(counts)) - 1, 0))
+    return int(np.argmax(counts == counts[busiest_first[last]]))
+
+
+def _follow_back(legs: Sequence[Leg], arrivals: Ints, max_gap: float) -> Floats:
+    """Return when the vehicles that left the last of these links at ``arrivals`` had set out."""
+    now = arrivals.astype(np.float64)
+    for place, leg in reversed(list(enumerate(legs))):
+        exits = np.rint(leg.clock + leg.seconds).astype(np.int64)
+        order = np.argsort(exits, kind="stable")
+        seconds = _nearest(Leg(exits[order], leg.seconds[order], leg.usual), now, max_gap, place)
+        now -= np.where(np.isnan(seconds), leg.usual, seconds)
+    return now
 
 
 def _nearest(leg: Leg, now: Floats, max_gap: float, seed: int) -> Floats:
@@ -86,37 +141,27 @@ def _nearest(leg: Leg, now: Floats, max_gap: float, seed: int) -> Floats:
     return np.where(distance <= max_gap, leg.seconds[chosen], np.nan)
 
 
-def parse_arrival(text: str) -> tuple[str, int]:
-    """Read ``08:30`` or ``Sat-Sun 10:00`` as days and a minute of the day.
+def missing_shares(legs: Sequence[Leg], max_gap: float, periods: Sequence[Period]) -> Floats:
+    """Return how often each link (row) lacks a reading in each period (column).
 
-    >>> parse_arrival("08:30")
-    ('Mon-Fri', 510)
+    The route's best-observed link shows when there should be one. The share is 0 unless the link
+    has clearly fewer readings than that one, because all links of sparse data have gaps by chance.
     """
-    match = re.fullmatch(r"\s*([A-Za-z][A-Za-z, -]*?)?\s*([01]?\d|2[0-3]):([0-5]\d)\s*", text)
-    if not match:
-        raise OptionError(
-            f"{text!r} cannot be read as an arrival time; give <<arrive_by>> a value such as "
-            "08:30 or Sat-Sun 10:00."
-        )
-    parse_periods([f"arrival={match[1] or 'Mon-Fri'}"])
-    return match[1] or "Mon-Fri", int(match[2]) * 60 + int(match[3])
+    best = int(np.argmax([len(leg.clock) for leg in legs]))
+    reached = np.cumsum([0, *(leg.usual for leg in legs[:-1])])
+    departures = legs[best].clock - reached[best]
+    expected = _count_by_period(departures, periods)
+    shares = []
+    for leg, after in zip_equal(legs, reached):
+        is_missing = np.isnan(_nearest(leg, departures + after, max_gap, 0))
+        missing = _count_by_period(departures[is_missing], periods)
+        own = _count_by_period(leg.clock - after, periods)
+        # By chance, two counts seldom differ by three times the root of their sum.
+        has_fewer = expected - own > 3 * np.sqrt(expected + own)
+        shares.append(np.where(has_fewer, missing / np.maximum(expected, 1), 0))
+    return np.array(shares)
 
 
-def leave_by(trips: Trips, arrival: str, min_trips: int) -> str | None:
-    """Return the last minute to leave and be on time 19 days in 20; ``None`` if not known."""
-    days, deadline = parse_arrival(arrival)
-    [period] = parse_periods([f"arrival={days}"])
-    # The minutes from each departure to the next deadline, and whether that is on a chosen day.
-    minute = trips.departures // 60
-    ahead = (deadline - minute + 60) % MINUTES_A_DAY - 60
-    chosen = period.minutes[minute_of_week(minute + ahead)]
-    ahead, seconds = ahead[chosen], trips.seconds[chosen]
-    quickest = int(seconds.min() // 60) if len(seconds) else MINUTES_A_DAY
-    for allowed in range(max(quickest, 1), MINUTES_A_DAY // 2):
-        windows = (seconds[np.abs(ahead - allowed) <= minutes] for minutes in _AROUND_MINUTES)
-        around = next((each for each in windows if len(each) >= min_trips), None)
-        if around is None:
-            return None
-        if np.quantile(around, 0.95) <= 60 * allowed:
-            return "{:02}:{:02}".format(*divmod((deadline - allowed) % MINUTES_A_DAY, 60))
-    return None
+def _count_by_period(clock: Floats, periods: Sequence[Period]) -> Ints:
+    minute = minute_of_week(clock.astype(np.int64) // 60)
+    return np.array([np.count_nonzero(period.minutes[minute]) for period in periods])

@@ -19,18 +19,23 @@ from ..network import paths
 from ..network.adjacency import Adjacency
 from ..network.geometry import lines_around
 from ..network.links import Links
+from ..placeholders import with_keywords
 from ..results.analysis_types import ROUTES
 from ..results.profiles import Scan
 from ..results.result_data import ResultData, RouteLinks
 from ..samples.by_period import read_by_period
 from ..samples.linking import LinkedObservations, ObservationSource
-from ..samples.periods import ALL
+from ..samples.periods import ALL, Period
 from ..samples.screening import Screening
 from ..samples.sorting import LinkGroup, group_of
 from ..settings import RouteOptions, Thresholds
 from .estimate_checks import explain_estimates
 from .reliability import SummaryPlan, account_for_rows, estimate_links, finished, summarise_group
-from .route_trips import Leg, Trips, leave_by, parse_arrival, walk
+from .route_trips import Leg, Trips, hourly_medians, missing_shares, walk
+from .time_to_leave import TimeToLeave, parse_arrival, time_to_leave
+
+#: A link is named in a warning if it lacks more than this share of a period's readings.
+_MOST_MISSING = 0.25
 
 # fmt: off
 FIELDS = (
@@ -75,8 +80,9 @@ def route_reliability(
     usual, link_screening = _usual_seconds(observed, progress)
     routes = _find_routes(listed, options, links, usual, observed)
     legs, used = _legs(observed, routes, usual, progress)
+    max_gap, are_vehicles = 60 * options.max_gap, observed.are_single_trips
     trips = [
-        walk([legs[link] for link in route], 60 * options.max_gap, options.min_coverage)
+        walk([legs[link] for link in route], max_gap, options.min_coverage, are_vehicles)
         for route in routes.values()
     ]
     unobserved = [links.ids[link] for link, leg in legs.items() if not len(leg.clock)]
@@ -90,6 +96,7 @@ def route_reliability(
         report.warn(
             f"Links {some_of(unobserved)} have no readings, and are taken at a typical pace."
         )
+    _warn_of_gaps(routes, legs, max_gap, periods, observed)
     if slow := [name for name, each in zip_equal(routes, trips) if each.lost_slow_ones]:
         report.warn(
             f"The skipped departures of {some_of(slow)} are the slower ones, so P95 is too low; "
@@ -114,15 +121,15 @@ def route_reliability(
     screening = _screening(routes, link_screening, observed)
     estimates = estimate_links([summary], as_links, screening, plan, report)
     explain_estimates(estimates, report)
+    leave = [time_to_leave(t, options.arrive_by, 2 * settings.min_observations) for t in trips]
+    reasons = {name: with_keywords(t.reason) for name, t in zip_equal(routes, leave) if t.reason}
     attributes: dict[str, Array] = {
         "route_id": np.array(list(routes), dtype=object),
         "links": np.array([",".join(links.ids[i] for i in route) for route in members], object),
         "length_m": as_links.metres,
         "coverage": np.array([t.coverage.mean() if len(t.coverage) else np.nan for t in trips]),
         "skipped_share": np.array([t.skipped / max(t.skipped + len(t.seconds), 1) for t in trips]),
-        "leave_by": np.array(
-            [leave_by(t, options.arrive_by, 2 * settings.min_observations) for t in trips], object
-        ),
+        "leave_by": np.array([each.time for each in leave], object),
     }
     return finished(
         ROUTES,
@@ -130,7 +137,8 @@ def route_reliability(
         estimates,
         periods,
         links=as_links,
-        lines=_describe(attributes, trips, options.arrive_by),
+        lines=_describe(list(routes), trips, leave, options.arrive_by),
+        summary={"no_time_to_leave": reasons} if reasons else {},
         scans=_scans(routes, legs, link_screening, observed) if plan.with_profiles else {},
         options=options,
         leave_by=dict(zip_equal(routes, attributes["leave_by"])),
@@ -207,8 +215,33 @@ def _in_time_order(wanted: set[int], usual: Floats, group: LinkGroup) -> dict[in
         if link in wanted:
             start, end = group.offsets[place : place + 2]
             order = start + np.argsort(clock[start:end], kind="stable")
-            legs[link] = Leg(clock[order], group.seconds[order], usual[link])
+            readings = clock[order], group.seconds[order]
+            legs[link] = Leg(*readings, usual[link], hourly_medians(*readings))
     return legs
+
+
+def _warn_of_gaps(
+    routes: Mapping[str, list[int]],
+    legs: Mapping[int, Leg],
+    max_gap: float,
+    periods: Sequence[Period],
+    observed: LinkedObservations,
+) -> None:
+    """Name the links that have readings, but lack many of them in some period."""
+    for name, route in routes.items():
+        on_route = [legs[link] for link in route]
+        shares = missing_shares(on_route, max_gap, periods)
+        shares[[not len(leg.clock) for leg in on_route]] = 0
+        worst = shares.max(axis=1)
+        worst_first = np.argsort(-worst, kind="stable")[: np.count_nonzero(worst > _MOST_MISSING)]
+        if ids := [observed.links.ids[route[place]] for place in worst_first]:
+            period = periods[shares[worst_first[0]].argmax()]
+            observed.report.warn(
+                f"Route {name!r} has links that often lack readings ({some_of(ids)}: up to "
+                f"{np.floor(100 * worst.max()):.0f}% of the time, in period {period.name!r}), so "
+                "its times may miss queues there; keep to dates with readings with <<dates>>, or "
+                "raise <<max_gap>> if readings are sparse."
+            )
 
 
 def _scans(
@@ -264,17 +297,17 @@ def _as_links(routes: Mapping[str, list[int]], links: Links) -> Links:
 
 
 def _describe(
-    attributes: dict[str, Array], trips: Sequence[Trips], arrival: str
+    names: Sequence[str], trips: Sequence[Trips], leave: Sequence[TimeToLeave], arrival: str
 ) -> list[tuple[str, str]]:
     lines = []
-    for index, each in enumerate(trips):
-        name, leave = attributes["route_id"][index], attributes["leave_by"][index]
-        covered = f", {attributes['coverage'][index]:.0%} covered" if len(each.seconds) else ""
-        advice = (
-            f"leave by {leave} to arrive by {arrival}, 19 days in 20"
-            if leave
-            else f"too few trips near {arrival} to say when to leave; lower <<min_observations>>"
-        )
+    for name, each, found in zip_equal(names, trips, leave):
+        covered = f", {each.coverage.mean():.0%} covered" if len(each.seconds) else ""
         counts = f"{counted(len(each.seconds), 'trip')}{covered}, {each.skipped:,} skipped"
-        lines.append(("Route", f"{name}: {advice} ({counts})."))
+        if found.time:
+            text = (
+                f"{name}: leave by {found.time} to arrive by {arrival}, 19 days in 20 ({counts})."
+            )
+        else:
+            text = f"{name}: {counts}. No time to leave is given, because {found.reason}."
+        lines.append(("Route", text))
     return lines

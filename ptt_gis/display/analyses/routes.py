@@ -34,7 +34,7 @@ def pages(content: ReportContent) -> Iterator[Html]:
                 duration(subject.column("p50")[period]),
                 allowance(subject.column("p95")[period]),
                 subject.interval(period),
-                result.leave_by.get(result.links.ids[item.members[0]]) or "",
+                result.leave_by.get(result.links.ids[item.members[0]]) or "–",
             )
         )
     arrival = result.options.arrive_by if isinstance(result.options, RouteOptions) else ""
@@ -64,8 +64,14 @@ def _opening_sentences(content: ReportContent, item: ListEntry) -> str:
     return (
         f"Allow {allowance(bad)} {content.during(period)}, "
         f"when it usually takes {duration(usual)}. "
-        f"{item.sentence}{doubt}"
+        f"{item.sentence or _why_no_time_to_leave(content, item)}{doubt}"
     )
+
+
+def _why_no_time_to_leave(content: ReportContent, item: ListEntry) -> str:
+    reasons = content.result.summary.get("no_time_to_leave", {})
+    fact = reasons.get(content.result.links.ids[item.members[0]], "").partition("; ")[0]
+    return f"No time to leave is given, because {fact}." if fact else ""
 
 
 def _detail_page(content: ReportContent, item: ListEntry) -> Html:
