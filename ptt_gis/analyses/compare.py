@@ -175,7 +175,7 @@ def _summarise_sides(plan: SummaryPlan, groups: Sequence[LinkGroup]) -> list[_Si
         daily, errors = (np.stack(each, axis=1) for each in zip(*figures))
         # Both sides use the same free-flow time. Otherwise a road that became slower at all hours
         # would show no change in its indices.
-        known = sides[0].summary.free_flow if sides else None
+        known = sides[0].summary if sides else None
         sides.append(_Side(summarise_group(plan, group, known), daily, errors))
     sides[0].summary.free_flow[:] = sides[1].summary.free_flow
     return sides

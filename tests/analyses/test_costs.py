@@ -31,12 +31,32 @@ def test_twelve_thousand_vehicles_that_lose_half_a_minute(stamps):
     assert result.summary["delay_hours"] == pytest.approx(36_500)
 
 
-def test_the_periods_add_up_and_spread_has_its_price():
+def test_the_periods_add_up():
     options = {"value_of_time": 10, "reliability_ratio": 0.5, **FREE}
     table = ptt_gis.analyze(readings(["a"], median=90), roads(), **options).table
     assert table["delay_hours"][1:].sum() == pytest.approx(table["delay_hours"][0])
-    by_hand = 12_000 * 365 * table["std"][0] / 3600 * 0.5 * 10
-    assert table["unreliability_cost"][0] == pytest.approx(by_hand)
+    assert table["unreliability_cost"][1:].sum() == pytest.approx(table["unreliability_cost"][0])
+
+
+@pytest.mark.parametrize(("together", "links_worth"), [(True, 4), (False, 2)])
+def test_unreliability_is_the_spread_of_the_whole_trip(together, links_worth):
+    """Four links each vary by 10 s around a time that doubles in the peak."""
+    table = steady("abcd", days=56)
+    noise = np.random.default_rng(0).normal(0, 10, (1 if together else 4, len(table) // 4))
+    table["travel_time"] *= 1 + (table["timestamp"].dt.hour == 8)
+    table["travel_time"] += np.broadcast_to(noise, (4, len(table) // 4)).ravel()
+    options = {"value_of_time": 10, "reliability_ratio": 0.5, **FREE}
+    by_hand = 12_000 * 365 * links_worth * 10 / 3600 * 0.5 * 10
+    for history in ("on", "off"):
+        result = ptt_gis.analyze(table, roads("abcd"), history=history, **options)
+        assert result.summary["unreliability_cost"] == pytest.approx(by_hand, rel=0.04)
+
+
+def test_unreliability_is_withheld_without_dates():
+    table = readings(["a"], median=90).drop(columns="timestamp")
+    result = ptt_gis.analyze(table, roads(), value_of_time=10, **FREE)
+    assert np.isnan(row(result, "a")["unreliability_cost"])
+    assert any("Unreliability has no cost" in text for text in result.report.warnings)
 
 
 def test_hours_weigh_by_their_traffic_and_quick_trips_save_nothing(tmp_path):

@@ -7,11 +7,9 @@ import numpy as np
 import pytest
 from scenarios import SCENARIOS
 
-NAMES = [name for name in SCENARIOS if name.startswith(("rank_", "stretch_"))]
-
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("PTT_GIS_SEEDS", 1))))
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", SCENARIOS)
 def test_the_conclusion_is_true(name, seed):
     holds, figure = SCENARIOS[name](np.random.default_rng([seed, zlib.crc32(name.encode())]))
     assert holds, figure
