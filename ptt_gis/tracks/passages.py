@@ -21,6 +21,7 @@ REASONS = (
     "impossible speed",
     "no link between the sites",
     "another trip",
+    "overtaken",
 )
 #: The highest possible speed of a vehicle, in metres per second.
 MAX_SPEED = 200 / 3.6

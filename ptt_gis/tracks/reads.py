@@ -9,13 +9,14 @@ from ..base.report import Report
 from ..errors import InputError, counted, some_of
 from ..inputs.cells.ids import match_ids
 from .directed import DirectedLinks
-from .passages import MAX_SPEED, REASONS, Passages, reason_codes
+from .passages import MAX_SPEED, Passages, reason_codes
 from .sightings import Sightings
+from .waits import Stays, in_a_queue, on_a_detour
 
 #: Reads at one site that follow each other within this many seconds are one visit.
 _SAME_VISIT_SECONDS = 300.0
 #: Two reads are separate trips if their gap exceeds both of these limits: a number of seconds,
-#: and a multiple of the link's usual travel time.
+#: and a multiple of the link's usual travel time. Vehicles that waited in a queue are exempt.
 _NEW_TRIP_SECONDS, _NEW_TRIP_FACTOR = 1800.0, 5.0
 
 
@@ -51,11 +52,19 @@ def pair_reads(seen: Sightings, links: DirectedLinks, report: Report) -> Passage
     before, after = before[moves], after[moves]
     link = _links_between(start[moves], end[moves], links, report)
     seconds = seen.time[after] - seen.time[before]
+    too_long = seconds > _time_limits(link, seconds, len(links.ids))[link]
+    too_fast = (seconds <= 0) | (links.metres[link] > MAX_SPEED * (seconds + 1))
+    whole = (link >= 0) & ~too_fast
+    is_new = before != np.append(-1, after)[:-1]
+    stays = Stays(np.cumsum(is_new | (link < 0)), link, seen.time[before], seen.time[after])
+    moved_off = np.where(too_long, stays.left, np.nan)
+    too_long &= ~in_a_queue(stays, moved_off, whole, np.zeros_like(whole), links, report)
     left_out = reason_codes(
         {
-            "another trip": seconds > _time_limits(link, seconds, len(links.ids))[link],
+            "another trip": too_long,
             "no link between the sites": link < 0,
-            "impossible speed": (seconds <= 0) | (links.metres[link] > MAX_SPEED * (seconds + 1)),
+            "impossible speed": too_fast,
+            "overtaken": on_a_detour(stays, whole & ~too_long, links, report),
         }
     )
     if not (left_out == 0).any():
@@ -67,8 +76,7 @@ def pair_reads(seen: Sightings, links: DirectedLinks, report: Report) -> Passage
         f"Paired {seen.rows_read:,} reads.{seen.losses()} From here on, a row is a passage from "
         "one site to the next."
     )
-    ended = left_out[:-1] == REASONS.index("another trip")
-    trip = np.cumsum(np.append(False, (before[1:] != after[:-1]) | ended))
+    trip = np.cumsum(np.append(False, is_new[1:] | too_long[:-1]))
     stamps = seen.stamps(before, seen.time[before])
     return Passages(
         trip, link, stamps.clock, stamps.offset, seconds.round(3), left_out, left_out == 0

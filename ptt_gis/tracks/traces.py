@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,11 +17,15 @@ from ..errors import InputError, counted
 from ..network.geometry import earth_centred
 from .directed import DirectedLinks
 from .hidden_markov import SEARCH_METRES, Candidates, Paths, RoadIndex, Router, likeliest_paths
-from .passages import MAX_SPEED, Passages, reason_codes
+from .passages import MAX_SPEED, REASONS, Passages, reason_codes
 from .sightings import Sightings
+from .waits import LONGEST_WAIT_SECONDS, Stays, in_a_queue
 
 #: A trip ends when there is no fix for more than this many seconds.
 _TRIP_GAP_SECONDS = 600.0
+#: Some trackers are silent while the vehicle stands. A gap is no such wait if the vehicle moved
+#: more than this many metres.
+_SILENT_METRES = 300.0
 #: Only fixes at least this many metres apart are matched. The others are used only for timing.
 _THINNING_METRES = 30.0
 #: A median time between fixes of more than this many seconds gets a warning.
@@ -29,7 +33,8 @@ _SPARSE_SECONDS = 20.0
 _PART_ROWS = 50_000
 _OFF_NETWORK = "off the network"
 
-#: A vehicle that moves less than this distance in this time is parked. No red light lasts so long.
+#: A vehicle that moves less than this distance in this time is parked, unless it is in a queue.
+#: No red light lasts so long.
 _PARKED_METRES, _PARKED_SECONDS = 30.0, 240.0
 #: A passage is supported if a fix lies within ``_NEAR`` seconds, or a quarter of its time, of each
 #: end. With no fix on the link, the fixes around it must be at most ``_DENSE`` seconds apart.
@@ -42,6 +47,18 @@ _PATH_GAP = 1000.0
 _SEARCH_OFFSETS = np.arange(-30.0, 51, 10)
 
 
+@dataclass(frozen=True)
+class _TimedPart:
+    """Passages whose long stops are not yet compared with those of other vehicles."""
+
+    passages: Passages
+    #: When each passage began, and when its long stop ended (NaN if none), as ``Sightings.time``.
+    entered: Floats
+    moved_off: Floats
+    #: Whether a passage ends its trip by a long gap in the fixes, unless it was in a queue.
+    ends_trip: Bools
+
+
 def match_traces(
     seen: Sightings, links: DirectedLinks, report: Report, progress: Progress, spread: MapFunction
 ) -> Passages:
@@ -50,7 +67,7 @@ def match_traces(
         raise InputError("GPS traces need the roads' lines; give a road layer as <<network>>.")
     gaps = np.diff(seen.time)[np.diff(seen.vehicle) == 0]
     spacing = median_of(gaps[gaps > 0])
-    matcher, spans = _Matcher(links, max(60, 3 * spacing)), list(_parts(seen))
+    matcher, spans = _Matcher(links, spacing), list(_parts(seen))
     parts, trips = [], 0
     breaks: Counter[int] = Counter()
     progress("Matching", 0)
@@ -58,13 +75,15 @@ def match_traces(
         progress("Matching", rows.stop / len(seen.time))
         seen.lost.update(lost)
         breaks.update(broken)
-        if part is not None and len(part.trip):
-            parts.append(replace(part, trip=part.trip + trips))
-            trips += int(part.trip[-1]) + 1
+        if part is not None and len(part.entered):
+            numbered = replace(part.passages, trip=part.passages.trip + trips)
+            parts.append(replace(part, passages=numbered))
+            trips = int(numbered.trip[-1]) + 1
+    passages = _without_parking(parts, links, report) if parts else None
     splits = _describe_splits(breaks, links)
     apart = f", typically {spacing:.3g} s apart" if math.isfinite(spacing) else ""
     account = f"{seen.rows_read:,} fixes{apart}"
-    if not any((part.left_out == 0).any() for part in parts):
+    if passages is None or passages.left_out.all():
         raise InputError(
             f"No whole link was driven in the {account}.{seen.losses()}{splits} Check "
             "that the network covers them, that its lines meet at their ends, that longitude and "
@@ -81,21 +100,34 @@ def match_traces(
             f"{off:.0%} of the fixes are over {SEARCH_METRES:.0f} m from the network; "
             "check its extent."
         )
-    if sum(breaks.values()) > 0.05 * sum(len(part.link) for part in parts):
+    if sum(breaks.values()) > 0.05 * len(passages.link):
         report.warn(
             f"The network may lack roads or turns.{splits} Check that the lines there meet at "
             "their ends and have the right directions."
         )
     elif breaks:
         report.assume(splits.strip())
-    return Passages.join(parts)
+    return passages
+
+
+def _without_parking(parts: list[_TimedPart], links: DirectedLinks, report: Report) -> Passages:
+    """Join the parts, and mark the long stops that were in no queue as parked."""
+    found = Passages.join([part.passages for part in parts])
+    entered = np.concatenate([part.entered for part in parts])
+    moved_off = np.concatenate([part.moved_off for part in parts])
+    partial = found.left_out == REASONS.index("partial")
+    ends = partial | (found.left_out == REASONS.index("turned back"))
+    stays = Stays(found.trip, found.link, entered, entered + found.seconds)
+    queued = in_a_queue(stays, moved_off, found.left_out == 0, ends, links, report)
+    found.left_out[~np.isnan(moved_off) & ~queued & ~partial] = REASONS.index("parked")
+    ended = np.concatenate([part.ends_trip for part in parts]) & ~queued
+    found.trip[1:] += np.cumsum(ended[:-1], dtype=np.int32)
+    return found
 
 
 def _parts(seen: Sightings) -> Iterator[slice]:
     """Yield the rows in parts. A part ends at the end of a trip, unless the trip is very long."""
-    ends = (
-        np.flatnonzero((np.diff(seen.vehicle) != 0) | (np.diff(seen.time) > _TRIP_GAP_SECONDS)) + 1
-    )
+    ends = np.flatnonzero(_trip_starts(seen, slice(None)))[1:]
     ends, start = np.append(ends, len(seen.time)), 0
     while start < len(seen.time):
         end = ends[min(int(np.searchsorted(ends, start + _PART_ROWS)), len(ends) - 1)]
@@ -121,11 +153,11 @@ def _describe_splits(breaks: Counter[int], links: DirectedLinks) -> str:
 class _Matcher:
     """Matches one part. A call returns passages, lost rows, and the links before each split."""
 
-    def __init__(self, links: DirectedLinks, longest_gap: float) -> None:
-        self._longest_gap, self._roads = longest_gap, RoadIndex(links)
+    def __init__(self, links: DirectedLinks, spacing: float) -> None:
+        self._spacing, self._roads = spacing, RoadIndex(links)
         self._router = Router(self._roads)
 
-    def __call__(self, seen: Sightings) -> tuple[Passages | None, Counter[str], list[int]]:
+    def __call__(self, seen: Sightings) -> tuple[_TimedPart | None, Counter[str], list[int]]:
         def without(rows: Ints, bad: Bools, reason: str) -> Ints:
             seen.lost[reason] += int(np.count_nonzero(bad))
             return rows[~bad]
@@ -148,13 +180,18 @@ class _Matcher:
         near = Candidates(near.link[on_road], near.offset[on_road], near.distance[on_road])
         first, time = np.diff(trip, prepend=0) != 0, seen.time[rows[matched]]
         paths = likeliest_paths(points[matched], time, first, near, self._roads, self._router)
-        timed = _timed_passages(paths, matched, rows, points, seen, self._longest_gap, self._roads)
+        timed = _timed_passages(paths, matched, rows, points, seen, self._spacing, self._roads)
         return timed, seen.lost, paths.links[paths.entry[paths.starts & ~first] - 1].tolist()
 
 
-def _trip_starts(seen: Sightings, rows: Ints) -> Bools:
-    vehicle, time = seen.vehicle[rows], seen.time[rows]
-    return np.append(True, (np.diff(vehicle) != 0) | (np.diff(time) > _TRIP_GAP_SECONDS))
+def _trip_starts(seen: Sightings, rows: Ints | slice) -> Bools:
+    """Tell which fixes start a trip. A gap that may be a silent wait does not start one yet."""
+    gaps, place = np.diff(seen.time[rows]), seen.place[rows]
+    ends = gaps > _TRIP_GAP_SECONDS
+    waits = np.flatnonzero(ends & (gaps <= LONGEST_WAIT_SECONDS))
+    moved = earth_centred(place[waits + 1]) - earth_centred(place[waits])
+    ends[waits] = np.linalg.norm(moved, axis=1) > _SILENT_METRES
+    return np.append(True, ends | (np.diff(seen.vehicle[rows]) != 0))
 
 
 def _jumps(seen: Sightings, rows: Ints) -> Bools:
@@ -181,9 +218,9 @@ def _timed_passages(
     rows: Ints,
     points: Floats,
     seen: Sightings,
-    longest_gap: float,
+    spacing: float,
     roads: RoadIndex,
-) -> Passages:
+) -> _TimedPart:
     """Time each link of the paths. ``matched`` are the matched fixes' positions in ``rows``."""
     owner = np.searchsorted(matched, np.arange(len(rows)), "right") - 1
     path_of_fix = (np.cumsum(paths.starts) - 1)[owner]
@@ -205,15 +242,20 @@ def _timed_passages(
     time = seen.time[rows]
     first = np.searchsorted(path_of_fix, path)
     last = np.searchsorted(path_of_fix, path, "right") - 1
-    (a, entered), (b, left) = (_crossing_times(x, place, time, first, last) for x in (begin, end))
-    seconds, gaps = left - entered, np.diff(time, append=time[-1])
+    gaps = np.where(np.diff(path_of_fix, append=-1), 0, np.diff(time, append=time[-1]))
+    silent = _silent_waits(place, gaps, begin, spacing)
+    # A silent wait is put at the fix before it, because vehicles wait before a junction.
+    waited = np.where(silent, gaps - spacing, 0)
+    (a, entered), (b, left) = (
+        _crossing_times(marks, place, time, waited, first, last) for marks in (begin, end)
+    )
+    seconds = left - entered
     is_back = (roads.links.reverse[paths.links[:-1]] == paths.links[1:]) & ~opens[1:]
     left_out = reason_codes(
         {
             "partial": (begin < place[first] + _MARGIN_METRES)
             | (end > place[last] - _MARGIN_METRES),
-            "parked": _any_between(_parked(place, time, path_of_fix), a, b),
-            "gap in the fixes": _any_between(gaps > longest_gap, a, b),
+            "gap in the fixes": _any_between((gaps > max(60, 3 * spacing)) & ~silent, a, b),
             "turned back": np.append(is_back, False) | np.append(False, is_back),
             "impossible speed": metres > MAX_SPEED * (seconds + 0.5),
         }
@@ -235,7 +277,37 @@ def _timed_passages(
     )
     # Drop links that were hardly driven: by a vehicle that never moved, or next to a junction fix.
     driven = np.minimum(end, place[last]) - np.maximum(begin, place[first])
-    return passages.take(driven > np.minimum(5, metres / 2))
+    kept = driven > np.minimum(5, metres / 2)
+    # A silent wait belongs only to the link of the fix before it.
+    on_link = a + (place[a] < begin)
+    own = np.where(silent[a], on_link, a)
+    stood = _parked(place, time, path_of_fix) | (silent & (gaps >= _PARKED_SECONDS))
+    moved_off = np.where(_any_between(stood, own, b), _ends_of_stops(stood, time + gaps, b), np.nan)
+    ends_trip = _any_between(gaps > _TRIP_GAP_SECONDS, on_link, b)
+    return _TimedPart(passages.take(kept), entered[kept], moved_off[kept], ends_trip[kept])
+
+
+def _silent_waits(place: Floats, gaps: Floats, begin: Floats, spacing: float) -> Bools:
+    """Tell after which fixes a vehicle stood while its tracker sent nothing.
+
+    At least two fixes are missing, but the vehicle got no further than it drives between three
+    fixes. It passed at most one junction, so that the wait can be given to a link.
+    """
+    metres = np.diff(place, append=place[-1])
+    speed = np.where(gaps > 0, metres, 0) / np.maximum(gaps, 1e-9)
+    fastest = np.max([np.roll(speed, step) for step in (-2, -1, 1, 2)], axis=0)
+    reach = np.minimum(2 * spacing * fastest + _PARKED_METRES, _SILENT_METRES)
+    junctions = np.diff(np.searchsorted(begin, place, "right"), append=0)
+    stood = (metres < _PARKED_METRES) | ((metres <= reach) & (junctions <= 1))
+    silent: Bools = (gaps > 3 * spacing) & stood
+    return silent
+
+
+def _ends_of_stops(stood: Bools, next_time: Floats, fixes: Ints) -> Floats:
+    """Return the time at which the latest stop that began at or before each fix ended."""
+    begun = np.cumsum(stood & ~np.append(False, stood[:-1]))
+    ends: Floats = np.append(np.nan, next_time[stood & ~np.append(stood[1:], False)])[begun[fixes]]
+    return ends
 
 
 def _positions_on_path(
@@ -254,13 +326,14 @@ def _positions_on_path(
 
 
 def _crossing_times(
-    marks: Floats, place: Floats, time: Floats, first: Ints, last: Ints
+    marks: Floats, place: Floats, time: Floats, waited: Floats, first: Ints, last: Ints
 ) -> tuple[Ints, Floats]:
     """Return the last fix before each mark, and the time at which the vehicle left the mark."""
     fix = (np.searchsorted(place, marks + 1e-4, "right") - 1).clip(first, last)
     following = np.minimum(fix + 1, last)
     share = ((marks - place[fix]) / np.maximum(place[following] - place[fix], 1e-9)).clip(0, 1)
-    seconds = time[following] - time[fix]
+    start = time[fix] + waited[fix]
+    seconds = time[following] - start
     # Where fixes are dense, the slower side of the mark gets more of the time between two fixes.
     # A constant speed would move part of a queue's time to the next link.
     before, after = (
@@ -268,11 +341,11 @@ def _crossing_times(
         for near, far in ((fix, np.maximum(fix - 3, first)), (following, np.minimum(fix + 4, last)))
     )
     slower = np.where(seconds <= _NEAR, (before / after).clip(1 / 3, 3), 1)
-    return fix, time[fix] + seconds * share * slower / (share * slower + 1 - share)
+    return fix, start + seconds * share * slower / (share * slower + 1 - share)
 
 
 def _parked(place: Floats, time: Floats, path: Ints) -> Bools:
-    """Tell after which fixes a vehicle was parked."""
+    """Tell after which fixes a vehicle stood for long."""
     clock = np.cumsum(
         np.where(np.diff(path, prepend=-1), _PATH_GAP, np.diff(time, prepend=time[0]))
     )
