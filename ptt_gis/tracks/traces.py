@@ -166,7 +166,7 @@ class _Matcher:
         rows = without(rows, repeated & ~_trip_starts(seen, rows), "repeated time")
         rows = without(rows, _jumps(seen, rows), "jump")
         points, first = earth_centred(seen.place[rows]), _trip_starts(seen, rows)
-        matched = _thinned(points, first)
+        matched = _thinned(_steadied(points), first)
         near = self._roads.candidates(points[matched])
         on_road = np.isfinite(near.distance[:, 0])
         # One fix off the network is skipped, but two in a row end the trip.
@@ -200,6 +200,18 @@ def _jumps(seen: Sightings, rows: Ints) -> Bools:
     too_fast = (metres > MAX_SPEED * np.diff(seen.time[rows]) + 30) & ~_trip_starts(seen, rows)[1:]
     jumps: Bools = np.append(too_fast, False) & np.append(False, too_fast)
     return jumps
+
+
+def _steadied(points: Floats) -> Floats:
+    """Replace each fix of a standing vehicle by the median of the seven fixes around it.
+
+    In a long wait, GPS noise would otherwise look like driving to and fro, with U-turns.
+    """
+    around = (np.arange(len(points))[:, None] + np.arange(-3, 4)).clip(0, len(points) - 1)
+    middle = np.sort(points[around], axis=1)[:, 3]
+    moved = np.linalg.norm(middle[around[:, -1]] - middle[around[:, 0]], axis=1)
+    stands = (moved < _THINNING_METRES) & (np.linalg.norm(points - middle, axis=1) < SEARCH_METRES)
+    return np.where(stands[:, None], middle, points)
 
 
 def _thinned(points: Floats, first: Bools) -> Ints:
@@ -243,7 +255,8 @@ def _timed_passages(
     first = np.searchsorted(path_of_fix, path)
     last = np.searchsorted(path_of_fix, path, "right") - 1
     gaps = np.where(np.diff(path_of_fix, append=-1), 0, np.diff(time, append=time[-1]))
-    silent = _silent_waits(place, gaps, begin, spacing)
+    is_gap = gaps > max(60, 3 * spacing)
+    silent = is_gap & _hardly_moved(place, gaps, begin, spacing)
     # A silent wait is put at the fix before it, because vehicles wait before a junction.
     waited = np.where(silent, gaps - spacing, 0)
     (a, entered), (b, left) = (
@@ -255,7 +268,7 @@ def _timed_passages(
         {
             "partial": (begin < place[first] + _MARGIN_METRES)
             | (end > place[last] - _MARGIN_METRES),
-            "gap in the fixes": _any_between((gaps > max(60, 3 * spacing)) & ~silent, a, b),
+            "gap in the fixes": _any_between(is_gap & ~silent, a, b),
             "turned back": np.append(is_back, False) | np.append(False, is_back),
             "impossible speed": metres > MAX_SPEED * (seconds + 0.5),
         }
@@ -287,20 +300,18 @@ def _timed_passages(
     return _TimedPart(passages.take(kept), entered[kept], moved_off[kept], ends_trip[kept])
 
 
-def _silent_waits(place: Floats, gaps: Floats, begin: Floats, spacing: float) -> Bools:
-    """Tell after which fixes a vehicle stood while its tracker sent nothing.
+def _hardly_moved(place: Floats, gaps: Floats, begin: Floats, spacing: float) -> Bools:
+    """Tell after which fixes a vehicle got no further than it drives in two usual intervals.
 
-    At least two fixes are missing, but the vehicle got no further than it drives between three
-    fixes. It passed at most one junction, so that the wait can be given to a link.
+    Unless it stayed in one place, it may pass only one junction, so that a wait has a clear link.
     """
     metres = np.diff(place, append=place[-1])
     speed = np.where(gaps > 0, metres, 0) / np.maximum(gaps, 1e-9)
     fastest = np.max([np.roll(speed, step) for step in (-2, -1, 1, 2)], axis=0)
     reach = np.minimum(2 * spacing * fastest + _PARKED_METRES, _SILENT_METRES)
     junctions = np.diff(np.searchsorted(begin, place, "right"), append=0)
-    stood = (metres < _PARKED_METRES) | ((metres <= reach) & (junctions <= 1))
-    silent: Bools = (gaps > 3 * spacing) & stood
-    return silent
+    stood: Bools = (metres < _PARKED_METRES) | ((metres <= reach) & (junctions <= 1))
+    return stood
 
 
 def _ends_of_stops(stood: Bools, next_time: Floats, fixes: Ints) -> Floats:

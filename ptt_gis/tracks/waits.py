@@ -24,8 +24,9 @@ _AHEAD_METRES = 250.0
 _OVERTAKEN_SECONDS = 15.0
 #: Up to this share of the vehicles may get past a queue, such as motorcycles.
 _MAX_PASSING_SHARE = 0.2
-#: Vehicles that stop together are a queue if the chance that each made its own stop is below this.
-_MAX_CHANCE = 0.01
+#: Where vehicles often stop alone, some stop together by chance. So two vehicles make a queue only
+#: on a link where less than the first share do so, and more vehicles below the second share.
+_MAX_ALONE_FOR_TWO, _MAX_ALONE = 0.1, 0.2
 #: A detour is compared with this many vehicles before it, and as many after it.
 _NEIGHBOURS = 5
 #: A detour takes over this many times as long as they do, and is this many standard deviations
@@ -67,7 +68,8 @@ def in_a_queue(
     vehicles = np.bincount(stays.link[whole | ends], minlength=count)[link]
     standing = np.bincount(stays.link[stopped | ends], minlength=count)[link]
     alone = standing - np.bincount(link[company > 1], minlength=count)[link]
-    together = (company > 1) & ((alone / vehicles) ** company < _MAX_CHANCE)
+    limit = np.where(company > 2, _MAX_ALONE, _MAX_ALONE_FOR_TWO)
+    together = (company > 1) & (alone < limit * vehicles)
     # Where most vehicles stand or end their trips, the link is a terminus or a taxi rank.
     is_terminus = 2 * standing > vehicles
     queued[stops] = together & ~is_terminus
@@ -117,7 +119,8 @@ def _driven_past(stays: Stays, stops: Ints, whole: Bools, stopped: Bools) -> Boo
     def count_before(rows: Bools, times: Floats, limits: Floats) -> Ints:
         return np.searchsorted(np.sort(_keys(stays.link[rows], times[rows])), _keys(link, limits))
 
-    start, end = stays.entered[stops], stays.left[stops] - _OVERTAKEN_SECONDS
+    # Vehicles that get ahead while a queue moves off do not count.
+    start, end = stays.entered[stops], stays.left[stops] - _TOGETHER_SECONDS
     behind = count_before(near, stays.entered, end) - count_before(near, stays.entered, start) - 1
     passing = count_before(moving, stays.left, end) - count_before(moving, stays.entered, start)
     driven_past: Bools = passing > _MAX_PASSING_SHARE * behind
