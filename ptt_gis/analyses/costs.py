@@ -15,6 +15,7 @@ from ..core.auto import cap_outliers
 from ..core.indicators import COSTS
 from ..core.samples import Samples
 from ..errors import OptionError, counted
+from ..inputs.cells.timestamps import DAY
 from ..network.links import Links
 from ..samples.by_period import WeekSamples
 from ..samples.linking import LinkedObservations
@@ -157,9 +158,15 @@ def link_delays(
     # The noise of one reading as a share of its cell's mean, as it is in the link's median cell.
     squares = by_cell((seconds / mean.ravel()[key] - 1) ** 2)
     noise = np.nan_to_num(_row_quantile(np.sqrt(ratio(squares, n - 1)), 0.5))[:, None]
-    base = np.where(
-        np.isnan(known_base), np.maximum(_quiet_mean(mean, n, noise), free_flow), known_base
-    )
+    base = known_base
+    if np.isnan(base).any():
+        base, quiet = _quiet_mean(mean, n, noise)
+        if group.clock is not None and quiet.any():
+            # Roadworks slow a road at night too, so the quickest weeks of those cells are taken.
+            kept = np.flatnonzero(quiet.ravel().take(key))
+            by_week = _weekly_means(key[kept] // _CELLS, group.clock[kept], seconds[kept], len(n))
+            base, _ = _quiet_mean(*by_week, noise)
+        base = np.where(np.isnan(known_base), np.maximum(base, free_flow), known_base)
 
     vehicles, hours = traffic.by_hour(group), []
     for period in periods:
@@ -174,16 +181,27 @@ def link_delays(
     return Delays(np.column_stack(hours), base, vehicles, unseen)
 
 
-def _quiet_mean(mean: Floats, n: Floats, noise: Floats) -> Floats:
-    """Return each link's mean time in its quickest cells, and those that differ only by noise."""
-    base, margin = (
-        _row_quantile(mean, FREE_FLOW_PERCENTILE),
-        1 + _NOISE * noise / np.sqrt(np.maximum(n, 1)),
-    )
+def _quiet_mean(mean: Floats, n: Floats, noise: Floats) -> tuple[Floats, Bools]:
+    """Return each link's mean time in its quiet cells, and which cells those are.
+
+    They are the quickest cells, and those that differ from them only by noise.
+    """
+    base = _row_quantile(mean, FREE_FLOW_PERCENTILE)
+    margin = 1 + _NOISE * noise / np.sqrt(np.maximum(n, 1))
     for _ in range(2):
         quiet = n * (mean <= base[:, None] * margin + 1e-9)
         base = ratio((np.nan_to_num(mean) * quiet).sum(axis=1), quiet.sum(axis=1))
-    return base
+    return base, quiet > 0
+
+
+def _weekly_means(link: Ints, clock: Ints, seconds: Floats, links: int) -> tuple[Floats, Floats]:
+    """Return the mean and the number of readings for each link and each week that has readings."""
+    week = (clock // DAY + 3) // 7  # 1 January 1970 was three days after a Monday.
+    week -= week.min()
+    column = np.cumsum(np.bincount(week) > 0) - 1
+    key, shape = link * (column[-1] + 1) + column[week], (links, column[-1] + 1)
+    n, sums = (np.bincount(key, each, np.prod(shape)).reshape(shape) for each in (None, seconds))
+    return ratio(sums, n), n.astype(float)
 
 
 def _row_quantile(values: Floats, share: float) -> Floats:

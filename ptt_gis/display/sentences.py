@@ -134,8 +134,11 @@ def doubt_note(result: ResultData, link: int) -> str:
 
 
 def link_title(result: ResultData, link: int) -> str:
-    """Return a link's id, and its road name if it has one."""
+    """Return a link's id, and its road name and signed direction if it has them."""
     link_id, name = result.links.ids[link], result.links.names[link]
+    direction = result.links.directions[link]
+    if name and direction and direction not in name.lower():
+        name += f", {direction}"
     return f"{link_id} {name}" if name else link_id
 
 

@@ -227,7 +227,13 @@ class LinkedObservations:
         link_of = np.where(self.counts > 0, self.link_of, -1).astype(np.int32)
         mode = self.settings.screen if self.has_clock_times else "off"
         work = partial(
-            _screen_and_apply, function, self.links.metres, self.reader.gives_speeds, mode, days
+            _screen_and_apply,
+            function,
+            self.links.metres,
+            self.reader.gives_speeds,
+            self.are_single_trips,
+            mode,
+            days,
         )
         groups = []
         for group in filter(None, self.store.map_groups(link_of, work, progress)):
@@ -277,6 +283,7 @@ def _screen_and_apply(
     function: Callable[[LinkGroup], Answer],
     metres: Floats,
     are_speeds: bool,
+    single_trips: bool,
     mode: str,
     days: Sequence[DayRange],
     rows: Observations,
@@ -289,7 +296,9 @@ def _screen_and_apply(
     group = sort_group(rows, metres if are_speeds else None)
     screening = Screening.unknown(len(group.links))
     if mode != "off":
-        group, screening = screen(group, metres[group.links], drop=mode == "drop")
+        group, screening = screen(
+            group, metres[group.links], drop=mode == "drop", single_trips=single_trips
+        )
     dropped = len(rows.link) - len(group.seconds)
     return _ScreenedGroup(function(group), group.links, screening, group.lookalikes, dropped)
 

@@ -110,26 +110,33 @@ class Timeline:
         return np.searchsorted(self.offsets, readings, side="right") - 1
 
 
-def screen(group: LinkGroup, metres: Floats, *, drop: bool) -> tuple[LinkGroup, Screening]:
-    """Screen each link, whose length is in ``metres``. With ``drop``, remove suspect readings."""
+def screen(
+    group: LinkGroup, metres: Floats, *, drop: bool, single_trips: bool
+) -> tuple[LinkGroup, Screening]:
+    """Screen each link, whose length is in ``metres``. With ``drop``, remove suspect readings.
+
+    With ``single_trips``, each reading is one vehicle, and its time is when that entered the link.
+    """
     sizes = np.diff(group.offsets)
-    suspects, quality = _find_suspects(group, metres)
+    suspects, quality = _find_suspects(group, metres, single_trips)
     counts = np.diff(np.searchsorted(suspects, group.offsets))
     if drop and len(suspects):
         # If all of a link's readings are suspect, keep them, so that it still shows as doubtful.
         all_suspect = np.repeat(counts == sizes, counts)
         group = group.without(suspects[~all_suspect])
-        suspects, remaining = _find_suspects(group, metres)
+        suspects, remaining = _find_suspects(group, metres, single_trips)
         cleaned = (counts <= MAX_DROPPED_SHARE * sizes) & (remaining == GOOD)
         quality = np.where(cleaned, GOOD, np.where(quality == GOOD, remaining, quality))
     screening = Screening(quality, counts / sizes, *np.full((2, len(sizes)), np.nan))
     return replace(group, by_time=None, suspects=suspects), screening
 
 
-def _find_suspects(group: LinkGroup, metres: Floats) -> tuple[Ints, Array]:
+def _find_suspects(group: LinkGroup, metres: Floats, single_trips: bool) -> tuple[Ints, Array]:
     """Return the positions of the suspect readings in the group, and each link's quality."""
     line = Timeline.of(group)
     stop_overs, in_no_queue = _stop_overs(line)
+    if single_trips:
+        stop_overs, in_no_queue = (r[~_held_up(line, r)] for r in (stop_overs, in_no_queue))
     found = stop_overs, _stuck(line), _impossible(line, metres)
     counts = np.array([np.diff(np.searchsorted(rows, line.offsets)) for rows in found])
     suspects = np.unique(np.concatenate(found))
@@ -201,6 +208,18 @@ def _stop_overs(line: Timeline) -> tuple[Ints, Ints]:
     unconfirmed[alone] = ~_usual_at_that_hour(line, slow[alone], is_slow, is_new)
     suspect: Bools = contradicted | unconfirmed
     return slow[suspect], slow[confirming <= NEIGHBOURS]
+
+
+def _held_up(line: Timeline, slow: Ints) -> Bools:
+    """Tell which slow vehicles waited beside another, left with it, and were not overtaken."""
+    links, beside = line.link_of(slow), slow + np.array([[-1], [1]])
+    exists = (beside >= line.offsets[links]) & (beside < line.offsets[links + 1])
+    seconds = line.seconds.take(beside, mode="clip")
+    later = line.clock.take(beside, mode="clip") - line.clock[slow] + seconds - line.seconds[slow]
+    waited = seconds > line.free_flow[links] + SIGNAL_SECONDS
+    together = exists & waited & (np.abs(later) <= SIGNAL_SECONDS)
+    held: Bools = together.any(axis=0) & ~(exists[1] & (later[1] < -SIGNAL_SECONDS))
+    return held
 
 
 def _usual_at_that_hour(line: Timeline, readings: Ints, is_slow: Bools, is_new: Bools) -> Bools:

@@ -169,9 +169,17 @@ def test_a_year_from_weekdays_alone_is_warned_of(tmp_path):
     table = readings(["a"], median=90)
     table = table[table["timestamp"].dt.day_of_week < 5]
     [warning] = ptt_gis.analyze(table, roads(), **FREE).report.warnings
-    assert warning.startswith("No reading is from a weekend, so the yearly figures of 'all'")
+    assert warning.startswith("Readings are missing for weekends, which carry about 24%")
     costs = {"value_of_time": 10, "currency": "DKK"}
     result = ptt_gis.analyze(table, roads(), periods="weekdays=Mon-Fri", **FREE, **costs)
     assert result.report.warnings == []
     sheet = pd.read_excel(result.save(tmp_path / "r.xlsx"), engine="openpyxl")
     assert "Cost of delay (DKK a year)" in sheet.columns
+
+
+def test_roadworks_by_day_and_night_are_delay_and_scatter_is_not():
+    table = readings(["a", "b"], days=28, sigma=0.1, every="15min")
+    table.loc[(table["link_id"] == "a") & (table["timestamp"].dt.day >= 16), "travel_time"] += 30
+    result = ptt_gis.analyze(table, roads("ab"))
+    assert row(result, "a")["delay_hours"] == pytest.approx(36_500 / 2, rel=0.05)
+    assert row(result, "b")["delay_hours"] < 36_500 / 50

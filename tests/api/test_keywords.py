@@ -23,10 +23,10 @@ NOT_FOR_EVALUATE = (
     ("name", "without"),
     [
         ("analyze", ""),
-        ("routes", "history"),
-        ("compare", "history dates percentiles"),
-        ("pm3", "history periods method percentiles min_observations " + MONEY),
-        ("evaluate", "history " + NOT_FOR_EVALUATE),
+        ("routes", "history count_column"),
+        ("compare", "history count_column dates percentiles"),
+        ("pm3", "history count_column periods method percentiles min_observations " + MONEY),
+        ("evaluate", "history count_column " + NOT_FOR_EVALUATE),
     ],
 )
 def test_python_keywords_are_the_settings(name, without):

@@ -149,7 +149,7 @@ def test_a_bottleneck_zooms_and_all_works_by_keyboard(open_page, result):
     assert 0 < y < 800
     page.keyboard.press("Escape")
     assert page.locator(".ptt-card").is_hidden()
-    assert "Main, eastbound" in page.evaluate("document.activeElement.innerText")
+    assert "Main eastbound, near" in page.evaluate("document.activeElement.innerText")
     page.fill("[type=search]", "aboulev")
     assert "Åboulevarden" in page.inner_text(".ptt-matches")
 
@@ -315,7 +315,7 @@ def test_each_analysis_answers_its_own_question(open_page, demo):
     assert page.locator(".ptt-scan svg.ptt-chart").count() == 2
 
     page = open_page(ptt_gis.compare(*files, before="/2026-03-15", after="2026-03-16/"))
-    assert "Before: until 15 March 2026. After: from 16 March 2026" in page.inner_text("header")
+    assert "Before: 2 to 15 March 2026. After: 16 to 29 March 2026" in page.inner_text("header")
     assert ROAD_WORKS in page.locator(".ptt-bottlenecks li").first.inner_text()
     page.click(".ptt-bottlenecks button")
     page.click(".ptt-card .ptt-row")

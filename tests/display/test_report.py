@@ -48,7 +48,7 @@ SAYS = {
     "no geometry": "The worst bottleneck is Link",
     "no times": "The worst bottleneck is",
     "thin": "0 of 2 links had enough trusted readings to be ranked",
-    "weeks": r"In the period 2026-W1.*loses 56,000 vehicle-hours a year\.",
+    "weeks": r"In the period 2026-W1.*loses 52,200 vehicle-hours a year\.",
     "doubts": "Check these sensors.*stop-overs",
 }
 

@@ -131,6 +131,29 @@ def test_a_cluster_screens_alike(tmp_path, client, small_tasks, screen):
     assert_identical(on_cluster, ptt_gis.analyze(tmp_path / "in.csv", roads, screen=screen))
 
 
+def test_a_cluster_sums_counts_and_filled_in_readings_alike(tmp_path, client, small_tasks):
+    table = readings(IDS[:30]).sample(frac=1, random_state=0)
+    table.assign(flow=table.index % 50, CValue=table.index % 3).to_csv(
+        tmp_path / "in.csv", index=False
+    )
+    local, spread = (
+        ptt_gis.analyze(
+            tmp_path / "in.csv",
+            corridor(IDS[:30]),
+            count_column="flow",
+            value_of_time=9,
+            scheduler=s,
+        )
+        for s in (None, client)
+    )
+    assert_identical(spread, local)
+    assert (
+        spread.table.query("period == 'all'")[["unreliability_cost", "filled_share"]]
+        .gt(0)
+        .all(axis=None)
+    )
+
+
 def test_a_cluster_serves_every_analysis(client, small_tasks, demo, monkeypatch):
     table, roads = readings(IDS[:6], days=14), corridor(IDS[:6], aadt=5000)
     for analysis, options in (

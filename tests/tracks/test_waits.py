@@ -147,3 +147,13 @@ def test_many_detours_are_named():
 )
 def test_ordinary_delays_are_no_detours(waits, turns):
     assert set(passages(plates(waits, ARRIVALS / 3, turns))["left_out"]) == {""}
+
+
+@pytest.mark.parametrize("screen", ["flag", "drop"])
+def test_screening_keeps_a_queue_of_three_vehicles(screen):
+    arrivals = 240.0 * np.arange(150)
+    waits = sum(closure(3600 * hour + 700, 720, arrivals) for hour in range(10))
+    result = ptt_gis.analyze(fixes(trips(waits, arrivals)), ROADS, periods="all", screen=screen)
+    link = result.table.set_index("link_id").loc[LINK]
+    assert link["quality"] == "good"
+    assert link["p95"] == pytest.approx(30 + np.quantile(waits, 0.95), rel=0.1)
