@@ -127,6 +127,22 @@ def test_aarhus_equals_the_library(qgis, real_data, aarhus):
     assert_equal_rows(worst["rows"], aarhus.bottlenecks().drop(columns=["links", "geometry"]))
 
 
+def test_counts_and_the_history_pass_through_a_layer_and_a_file(qgis, inputs, tmp_path):
+    table = pd.read_csv(inputs["OBSERVATIONS_FILE"], dtype={"link_id": str})
+    table.loc[table["timestamp"].str[11:13].isin(["07", "08"]), "travel_time"] *= 4
+    table.assign(flow=table.index % 90).to_csv(inputs["OBSERVATIONS_FILE"], index=False)
+    counted = inputs | {"COUNT_FIELD": "flow", "VALUE_OF_TIME": 10}
+    steps = [[RELIABILITY, counted], ["ptt:bottlenecks", {"INPUT": "<"}]]
+    links, worst, _ = qgis(
+        "run", steps=[*steps, [RELIABILITY, counted | {"OUTPUT": tmp_path / "r.gpkg"}]]
+    )
+    expected = library(inputs, count_column="flow", value_of_time=10)
+    assert_equal_rows(links["rows"], expected.table)
+    assert worst["rows"][0]["queue_delay_unit"] == "vehicle-hours a year"
+    assert_equal_rows(worst["rows"], expected.bottlenecks()[["name", "queue_delay", "delay_cost"]])
+    assert ptt_gis.load(tmp_path / "r.gpkg").history().equals(expected.history())
+
+
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857"])
 def test_any_crs_and_multi_part_z_m_and_missing_lines(qgis, tmp_path, crs):
     roads = corridor(list("abc")).to_crs(crs)
