@@ -18,7 +18,9 @@ from ..errors import counted
 from ..results.result_data import ResultData
 from .sentences import allowance, days_in_words
 
-_COST_LABELS = dict(zip(COSTS, ("Delay a year", "Its cost", "Cost of unreliability")))
+_COST_LABELS = dict(
+    zip(COSTS, ("Delay a year, in and outside queues", "Its cost", "Cost of unreliability"))
+)
 
 
 def days_with_queue(stretch: Stretch) -> str:

@@ -147,7 +147,7 @@ def _first_page_table(content: ReportContent) -> Html:
 def _detail_page(content: ReportContent, item: ListEntry, stretch: Stretch) -> Html:
     notes = (
         _KIND_MEANINGS.get(stretch.kind, ""),
-        f"The stretch has {counted(len(item.members), 'link')}, and ends with {stretch.head_link}.",
+        f"The stretch has {counted(len(item.members), 'link')}. Its head is {stretch.head_link}.",
         "The charts add up the times of its links, so they differ from the times of whole trips."
         if len(item.members) > 1
         else "",
