@@ -10,9 +10,10 @@ from functools import partial
 import numpy as np
 from scipy.special import stdtr
 
-from ..base.arrays import Array, Floats, Ints, offsets_of, ratio
+from ..base.arrays import Array, Bools, Floats, Ints, offsets_of, ratio
 from ..base.compat import zip_equal
 from ..base.progress import Progress
+from ..core.indicators import COSTS
 from ..core.intervals import FEWEST_DAYS
 from ..core.quality import is_doubtful
 from ..core.samples import Samples
@@ -34,7 +35,13 @@ from ..samples.periods import CALENDARS, parse_periods
 from ..samples.sorting import LinkGroup, RowsByTime
 from ..settings import Comparison
 from .changes import ERRORS_SHAPE, ERRORS_TYPE, p95_errors, packed_errors
-from .compared_days import as_ranges, days_line, warn_of_unlike_days
+from .compared_days import (
+    as_ranges,
+    days_line,
+    have_unlike_hours,
+    warn_of_unlike_days,
+    warn_of_unlike_hours,
+)
 from .costs import network_totals
 from .estimate_checks import warn_of_doubts
 from .reading_intervals import ReadingIntervals, averaged, intervals_to_average
@@ -56,6 +63,8 @@ class _Side:
     daily: Floats
     #: For each link and period: its ``p95_errors``.
     errors: Array
+    #: For each link and period: whether it ``have_unlike_hours``. It is the same on both sides.
+    unlike_hours: Bools
 
 
 def compare_dates(options: Comparison, source: ObservationSource, progress: Progress) -> ResultData:
@@ -111,10 +120,16 @@ def compare_dates(options: Comparison, source: ObservationSource, progress: Prog
         days.append(days_seen(parts))
         estimates.append(estimate_links(parts, links, screening, plan, report))
     warn_of_unlike_days(days, periods, report)
+    unlike_hours = np.zeros((len(links), len(periods)), bool)
+    for side, _ in pairs:
+        unlike_hours[side.summary.links] = side.unlike_hours
+    warn_of_unlike_hours(unlike_hours, links.ids, periods, report)
     account_for_rows(report, used, "outside the compared dates or every period")
     warn_of_doubts(screening, report, "They keep their verdicts, but maps do not show them")
     before, after = estimates
-    columns = _columns(before, after, daily.reshape(2, -1, 3), options.false_discovery_rate)
+    columns = _columns(
+        before, after, daily.reshape(2, -1, 3), unlike_hours.ravel(), options.false_discovery_rate
+    )
     after.columns[CURVE_BEFORE.name] = packed_curves(before.curve_points())
     after.columns[P95_ERRORS.name] = packed_errors(errors)
     counts = Counter(columns["verdict"])
@@ -169,6 +184,7 @@ def _on_days(rows: LinkGroup, days: list[DayRange]) -> LinkGroup:
 
 def _summarise_sides(plan: SummaryPlan, groups: Sequence[LinkGroup]) -> list[_Side]:
     sides: list[_Side] = []
+    unlike_hours = have_unlike_hours(groups, plan.periods)
     for group in groups:
         by_period = map(WeekSamples(group).of, plan.periods)
         figures = [(_daily_p95(samples), p95_errors(samples)) for samples in by_period]
@@ -176,7 +192,7 @@ def _summarise_sides(plan: SummaryPlan, groups: Sequence[LinkGroup]) -> list[_Si
         # Both sides use the same free-flow time. Otherwise a road that became slower at all hours
         # would show no change in its indices.
         known = sides[0].summary if sides else None
-        sides.append(_Side(summarise_group(plan, group, known), daily, errors))
+        sides.append(_Side(summarise_group(plan, group, known), daily, errors, unlike_hours))
     sides[0].summary.free_flow[:] = sides[1].summary.free_flow
     return sides
 
@@ -196,7 +212,7 @@ def _daily_p95(samples: Samples) -> Floats:
 
 
 def _columns(
-    before: LinkEstimates, after: LinkEstimates, daily: Floats, rate: float
+    before: LinkEstimates, after: LinkEstimates, daily: Floats, unlike_hours: Bools, rate: float
 ) -> dict[str, Array]:
     old, new = before.columns, after.columns
     columns = {name: new[name] for name in ("link_id", "period", "quality", "suspect_share")}
@@ -205,6 +221,8 @@ def _columns(
     for name in COMPARED:
         columns[f"{name}_before"], columns[f"{name}_after"] = old[name], new[name]
         columns[f"{name}_change"] = new[name] - old[name]
+    for name in COSTS:
+        columns[f"{name}_change"][unlike_hours] = np.nan
     change = columns["p95_change"]
     columns["p95_change_percent"] = 100 * change / old["p95"]
     # Two independent intervals combine end by end (Zou and Donner 2008).
@@ -215,7 +233,7 @@ def _columns(
     columns["p95_change_low"] = change - np.hypot(fall[1], rise[0])
     columns["p95_change_high"] = change + np.hypot(rise[1], fall[0])
 
-    tested = np.isfinite(change) & (daily[:, :, 0] >= FEWEST_DAYS).all(axis=0)
+    tested = np.isfinite(change) & (daily[:, :, 0] >= FEWEST_DAYS).all(axis=0) & ~unlike_hours
     q = np.full(len(change), np.nan)
     q[tested] = q_values(_p_values(np.log(new["p95"] / old["p95"])[tested], daily[:, tested]))
     better, unclear, worse, too_little = VERDICTS

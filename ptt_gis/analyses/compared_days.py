@@ -1,4 +1,4 @@
-"""Which days a comparison has readings on, and whether both sides have the same kinds of day."""
+"""When a comparison has readings, and whether both sides have the same days and hours."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..base.arrays import Floats, Ints, ratio
+from ..base.arrays import Bools, Floats, Ints, ratio
 from ..base.report import Report
 from ..errors import counted, some_of
 from ..inputs.cells.day_ranges import iso_date
@@ -18,8 +18,14 @@ from ..samples.periods import (
     mix_weekdays_and_weekends,
     on_weekend,
 )
+from ..samples.sorting import LinkGroup
+from ..samples.traffic import HOURS_A_WEEK, hour_shares
 
 _MAX_WEEKEND_SHIFT = 0.1
+#: One side lacks an hour if, by chance alone, it would so seldom have no reading around it.
+_BY_CHANCE = 2e-6
+#: The share of a period's readings that may lie in hours which the other side is missing.
+_MAX_UNMATCHED = 0.05
 #: The share of one side's days that may fall on other days of the week than the other side's.
 #: Two calendar months differ by about half of this.
 _MAX_MIX_SHIFT = 0.2
@@ -71,3 +77,50 @@ def _shares_of_week(days: Sequence[Ints], period: Period) -> Floats:
     counts = np.array([np.bincount(each, minlength=7) for each in weekdays])
     minutes = counts * period.minutes.reshape(7, -1).sum(axis=1)
     return ratio(minutes, minutes.sum(axis=1, keepdims=True))
+
+
+def have_unlike_hours(sides: Sequence[LinkGroup], periods: Sequence[Period]) -> Bools:
+    """Tell for each link and period whether one side lacks hours that the other side has.
+
+    The hours are the 24 of weekdays and the 24 of weekends.
+    """
+    hour = np.arange(HOURS_A_WEEK)
+    alike = np.eye(48)[24 * (hour >= 5 * 24) + hour % 24]
+    links = len(sides[0].links)
+    by_hour = [
+        np.bincount(
+            np.repeat(HOURS_A_WEEK * np.arange(links), np.diff(side.offsets))
+            + minute_of_week(np.asarray(side.clock) // 60) // 60,
+            minlength=links * HOURS_A_WEEK,
+        ).reshape(links, -1)
+        for side in sides
+    ]
+    in_period = np.column_stack([hour_shares(period) for period in periods])
+    unlike = np.zeros((links, len(periods)), bool)
+    for own, other in by_hour, by_hour[::-1]:
+        empty = other @ alike == 0
+        own_share = ratio(own.sum(axis=1), (own + other).sum(axis=1))[:, None]
+        certain = empty & (own_share ** _with_neighbours((own @ alike) * empty) < _BY_CHANCE)
+        missing = (empty & (_with_neighbours(1.0 * certain) > 0)) @ alike.T
+        unmatched = (own * missing) @ in_period > _MAX_UNMATCHED * (own @ in_period)
+        unlike |= unmatched & (other @ in_period > 0)
+    return unlike
+
+
+def _with_neighbours(cells: Floats) -> Floats:
+    """Add to each hour the hours before and after it."""
+    days = cells.reshape(len(cells), 2, 24)
+    return (days + np.roll(days, 1, axis=2) + np.roll(days, -1, axis=2)).reshape(cells.shape)
+
+
+def warn_of_unlike_hours(
+    unlike: Bools, ids: Sequence[str], periods: Sequence[Period], report: Report
+) -> None:
+    """Name the links and periods of ``have_unlike_hours``, given for all links."""
+    if links := [ids[link] for link in np.flatnonzero(unlike.any(axis=1)).tolist()]:
+        names = [periods[period].name for period in np.flatnonzero(unlike.any(axis=0)).tolist()]
+        report.warn(
+            f"On {counted(len(links), 'link')} ({some_of(links, 3)}), one side has no readings "
+            f"in hours that the other side has. They get no verdict and no change in delay for "
+            f"{some_of(names)}; choose <<periods>> that both sides cover."
+        )

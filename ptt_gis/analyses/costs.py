@@ -14,7 +14,7 @@ from ..base.report import Report
 from ..core.auto import cap_outliers
 from ..core.indicators import COSTS
 from ..core.samples import Samples
-from ..errors import OptionError, counted
+from ..errors import OptionError, counted, some_of
 from ..inputs.cells.timestamps import DAY
 from ..network.links import Links
 from ..samples.by_period import WeekSamples
@@ -23,6 +23,7 @@ from ..samples.periods import ALL, Period, minute_of_week
 from ..samples.sorting import LinkGroup
 from ..samples.traffic import HOURS_A_WEEK, hour_shares, hourly_traffic
 from ..settings import Settings
+from .counted_traffic import vehicles_an_hour
 from .free_flow import FREE_FLOW_PERCENTILE
 
 #: Readings are pooled in cells: the 24 hours of weekdays, and then those of weekends.
@@ -33,6 +34,9 @@ _WEEKS_A_YEAR = 365 / 7
 _NOISE = 2
 #: A warning needs this share of the traffic to lie in hours without readings.
 _MUCH_UNSEEN = 0.05
+#: A link is named if it lacks this share of the traffic in the hours that most links have, and
+#: so many readings. Links with few readings have gaps by chance.
+_MUCH_UNSEEN_ON_A_LINK, _MANY_READINGS = 0.1, 50
 _WORDS = dict(zip(COSTS, ("Delay", "its cost", "unreliability")))
 
 
@@ -42,7 +46,7 @@ class Traffic:
 
     #: Each hour's share of an average day's traffic, from Monday 00:00.
     shares: Floats
-    #: For each link: vehicles a day, and the sums of its counts in each hour of the week.
+    #: For each link: vehicles a day, and ``LinkedObservations.vehicle_counts``.
     volume: Floats
     counts: Floats | None
     #: The cell of each hour of the week, as far as the timestamps tell, and the cells in which any
@@ -79,20 +83,14 @@ class Traffic:
         vehicles = np.outer(self.volume[group.links], self.shares)
         if self.counts is None or group.clock is None:
             return vehicles
-        # The counts of an hour of the week are shared among the dates on which it has readings.
-        hours = group.clock // 3600
-        span, owner = (
-            int(np.ptp(hours)) + 1,
-            np.repeat(np.arange(len(group.links)), np.diff(group.offsets)),
+        sums, rows = np.hsplit(self.counts[group.links], 2)
+        hours, in_cells = vehicles_an_hour(group, sums, rows), np.eye(_CELLS)[self.cell]
+        # An hour without counts is like that hour on the other days of its kind.
+        of_cell = _with_gaps_filled(
+            ratio(np.nan_to_num(hours) @ in_cells, np.isfinite(hours) @ in_cells)
         )
-        link, hour = np.divmod(np.unique(owner * span + hours - hours.min()), span)
-        key = link * HOURS_A_WEEK + minute_of_week(60 * (hour + hours.min())) // 60
-        dates = np.bincount(key, minlength=vehicles.size).reshape(vehicles.shape)
-        counts, in_cells = self.counts[group.links], np.eye(_CELLS)[self.cell]
-        # An hour without readings is like that hour on the other days of its kind.
-        of_cell = np.nan_to_num(ratio(counts @ in_cells, dates @ in_cells))[:, self.cell]
-        counted_hours = np.where(dates > 0, counts / np.maximum(dates, 1), of_cell)
-        return np.where(counts.any(axis=1, keepdims=True), counted_hours, vehicles)
+        hours = np.where(np.isnan(hours), np.nan_to_num(of_cell)[:, self.cell], hours)
+        return np.where(sums.any(axis=1, keepdims=True), hours, vehicles)
 
     def in_cells(self, by_hour: Floats, period: Period) -> Floats:
         """Return a year's vehicles in each cell, as far as they pass within a period."""
@@ -160,12 +158,12 @@ def link_delays(
     noise = np.nan_to_num(_row_quantile(np.sqrt(ratio(squares, n - 1)), 0.5))[:, None]
     base = known_base
     if np.isnan(base).any():
-        base, quiet = _quiet_mean(mean, n, noise)
+        base, quiet = _quiet_mean(mean, n, noise, _row_quantile(mean, FREE_FLOW_PERCENTILE))
         if group.clock is not None and quiet.any():
             # Roadworks slow a road at night too, so the quickest weeks of those cells are taken.
             kept = np.flatnonzero(quiet.ravel().take(key))
             by_week = _weekly_means(key[kept] // _CELLS, group.clock[kept], seconds[kept], len(n))
-            base, _ = _quiet_mean(*by_week, noise)
+            base, _ = _quiet_mean(*by_week, noise, _quick_week(*by_week))
         base = np.where(np.isnan(known_base), np.maximum(base, free_flow), known_base)
 
     vehicles, hours = traffic.by_hour(group), []
@@ -181,12 +179,11 @@ def link_delays(
     return Delays(np.column_stack(hours), base, vehicles, unseen)
 
 
-def _quiet_mean(mean: Floats, n: Floats, noise: Floats) -> tuple[Floats, Bools]:
+def _quiet_mean(mean: Floats, n: Floats, noise: Floats, base: Floats) -> tuple[Floats, Bools]:
     """Return each link's mean time in its quiet cells, and which cells those are.
 
-    They are the quickest cells, and those that differ from them only by noise.
+    They are those that are quicker than ``base``, or differ from it only by noise.
     """
-    base = _row_quantile(mean, FREE_FLOW_PERCENTILE)
     margin = 1 + _NOISE * noise / np.sqrt(np.maximum(n, 1))
     for _ in range(2):
         quiet = n * (mean <= base[:, None] * margin + 1e-9)
@@ -202,6 +199,14 @@ def _weekly_means(link: Ints, clock: Ints, seconds: Floats, links: int) -> tuple
     key, shape = link * (column[-1] + 1) + column[week], (links, column[-1] + 1)
     n, sums = (np.bincount(key, each, np.prod(shape)).reshape(shape) for each in (None, seconds))
     return ratio(sums, n), n.astype(float)
+
+
+def _quick_week(mean: Floats, n: Floats) -> Floats:
+    """Return a quick week's mean. Weeks weigh by their readings, as one may have barely begun."""
+    order, links = np.argsort(mean, axis=1), np.arange(len(mean))
+    below = np.cumsum(np.take_along_axis(n, order, axis=1), axis=1)
+    place = np.argmax(below >= FREE_FLOW_PERCENTILE * below[:, -1:], axis=1)
+    return np.asarray(mean[links, order[links, place]])
 
 
 def _row_quantile(values: Floats, share: float) -> Floats:
@@ -285,8 +290,21 @@ def over_all_periods(values: Floats, periods: Sequence[Period]) -> Floats:
     )
 
 
-def warn_of_part_weeks(unseen: Floats, report: Report) -> None:
-    """Warn if the readings cannot stand for a year. ``unseen`` is the mean of ``Delays.unseen``."""
+def warn_of_part_weeks(by_link: Floats, ids: Sequence[str], n: Ints, report: Report) -> None:
+    """Warn if the readings cannot stand for a year.
+
+    ``by_link`` is ``Delays.unseen`` of some links,
+    which have these ``ids`` and ``n`` readings.
+    """
+    unseen = by_link.mean(axis=0)
+    own_gaps = by_link[:, (by_link > 0).mean(axis=0) <= 0.5].sum(axis=1)
+    named = (own_gaps >= _MUCH_UNSEEN_ON_A_LINK) & (n * own_gaps >= _MANY_READINGS * (1 - own_gaps))
+    if names := [ids[link] for link in np.flatnonzero(named).tolist()]:
+        report.warn(
+            f"On {counted(len(names), 'link')} ({some_of(names, 3)}), readings are missing for "
+            "hours in which the other links have them. No delay is counted then, so the yearly "
+            "figures of these links may be far too low."
+        )
     if report.days and report.days < 7:
         report.warn(
             f"The yearly figures are scaled up from {counted(report.days, 'day')}; "

@@ -18,7 +18,7 @@ from ..results.analysis_types import SIDES
 from ..samples.sorting import LinkGroup, order_within
 
 #: The interval of readings that keep no timetable, such as single trips. Intervals are in seconds.
-_IRREGULAR = 1
+IRREGULAR = 1
 _INTERVALS = (
     20,
     30,
@@ -50,7 +50,7 @@ class ReadingIntervals:
     @classmethod
     def of(cls, sides: Sequence[LinkGroup]) -> ReadingIntervals:
         """Measure the same links before and after."""
-        seconds = np.column_stack([_intervals_of(side) for side in sides])
+        seconds = np.column_stack([intervals_of(side) for side in sides])
         noise, common = np.full(seconds.shape, np.nan), _common_interval(seconds)
         if common.any():
             before, after = (_noise(side, own, common) for side, own in zip(sides, seconds.T))
@@ -118,7 +118,7 @@ def _owners(group: LinkGroup) -> Ints:
     return np.repeat(np.arange(len(group.links)), np.diff(group.offsets))
 
 
-def _intervals_of(group: LinkGroup) -> Ints:
+def intervals_of(group: LinkGroup) -> Ints:
     """Return each link's interval. A missing reading leaves a gap that is a multiple of it."""
     count = len(group.links)
     if not len(group.seconds):
@@ -134,7 +134,7 @@ def _intervals_of(group: LinkGroup) -> Ints:
     gaps, link_day, repeats = gaps[runs], link_day[runs], np.diff(runs, append=len(gaps))
     of_day = np.bincount(link_day, repeats)
     of_link, days = (np.bincount(owner_of_day, each, count) for each in (of_day, None))
-    found = np.where(of_link >= _FEWEST_GAPS, _IRREGULAR, 0)
+    found = np.where(of_link >= _FEWEST_GAPS, IRREGULAR, 0)
     for interval in _INTERVALS:
         slack = interval // _JITTER
         fits = (gaps > slack) & ((gaps + slack) % interval <= 2 * slack)
@@ -191,7 +191,7 @@ def _noise(group: LinkGroup, own: Ints, common: Ints) -> Floats:
 
 
 def _spacing(interval: int) -> str:
-    return "irregular" if interval == _IRREGULAR else f"{_in_words(interval)} apart"
+    return "irregular" if interval == IRREGULAR else f"{_in_words(interval)} apart"
 
 
 def _in_words(interval: int) -> str:

@@ -120,6 +120,11 @@ def link_reliability(source: ObservationSource, progress: Progress) -> ResultDat
     account_for_rows(report, sum(part.rows_used for part in parts), "outside every period")
     links, link_traffic = observed.links, None
     if observed.vehicle_counts is not None:
+        if any(period.dates for period in periods):
+            report.warn(
+                "Each month or week gets the average traffic of all dates. If traffic changed, "
+                "analyse them one by one with <<dates>>."
+            )
         link_traffic = LinkTraffic(_of_all_links(parts, "vehicles", len(links)).astype(np.float32))
         links = replace(links, volume=link_traffic.vehicles.sum(axis=1, dtype=float) / 7)
     estimates = estimate_links(parts, links, screening, plan, report)
@@ -299,7 +304,8 @@ def estimate_links(
         columns |= cost_columns(hours.ravel(), spread.ravel(), settings)
         if (counts_in_total := np.isfinite(hours).any(axis=1) & ~doubted).any():
             unseen = _of_all_links(parts, "unseen", len(links))[counts_in_total]
-            warn_of_part_weeks(unseen.mean(axis=0), report)
+            ids = [links.ids[link] for link in np.flatnonzero(counts_in_total)]
+            warn_of_part_weeks(unseen, ids, counts.max(axis=1)[counts_in_total], report)
     slots = [part.slots for part in parts if part.slots]
     profiles = estimate_profiles(slots, doubted, settings.thread_count) if slots else None
     curve_of_row = np.full(len(n), -1)

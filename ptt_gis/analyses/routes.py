@@ -12,7 +12,7 @@ from ..base.compat import zip_equal
 from ..base.progress import Progress
 from ..base.report import Report
 from ..core.indicators import Indicator
-from ..core.quality import SPARSE, is_doubtful
+from ..core.quality import FILLED_IN, SPARSE, is_doubtful
 from ..core.samples import Samples
 from ..errors import InputError, OptionError, counted, some_of
 from ..network import paths
@@ -265,7 +265,6 @@ def _screening(
 ) -> Screening:
     """A route is as doubtful as the worst of its links."""
     worst = []
-    advice = "" if observed.settings.screen == "drop" else "; try <<screen=drop>>"
     doubted = is_doubtful(of_links.quality)
     badness = doubted + np.nan_to_num(of_links.suspect_share, nan=-1)
     # Sparse GPS fixes only move time between neighbouring links, so the route's total is right.
@@ -274,6 +273,10 @@ def _screening(
     for name, route in routes.items():
         worst.append(route[int(np.argmax(badness[route]))])
         if ids := [observed.links.ids[link] for link in route if doubted[link]]:
+            can_drop = (
+                observed.settings.screen != "drop" and of_links.quality[worst[-1]] != FILLED_IN
+            )
+            advice = "; try <<screen=drop>>" if can_drop else ""
             observed.report.warn(
                 f"Route {name!r} has links with doubtful readings ({some_of(ids)}: "
                 f"{of_links.quality[worst[-1]]}), which may distort its times{advice}."

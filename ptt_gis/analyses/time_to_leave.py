@@ -57,10 +57,13 @@ def time_to_leave(trips: Trips, arrival: str, min_trips: int) -> TimeToLeave:
     ahead, seconds = ahead[chosen], trips.seconds[chosen]
     if not len(seconds):
         return TimeToLeave(None, f"there are no trips on {days}; name other days in <<arrive_by>>")
+    # A mean of an hour stands for the whole hour after its timestamp, so it must be in the window.
+    gaps = np.diff(np.unique(minute)).astype(float)
+    interval = min(float(np.median(gaps)), 60) if len(gaps) else 0
     for allowed in range(max(int(seconds.min() // 60), 1), MINUTES_A_DAY // 2):
         time = "{:02}:{:02}".format(*divmod((deadline - allowed) % MINUTES_A_DAY, 60))
         for minutes in _AROUND_MINUTES:
-            around = np.abs(ahead - allowed) <= minutes
+            around = (ahead - allowed >= -minutes) & (ahead - allowed <= max(minutes, interval - 1))
             lack = _what_is_lacking(day[around], min_trips, f"near {time} on {days}")
             if not lack:
                 break

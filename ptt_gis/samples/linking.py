@@ -98,13 +98,14 @@ class ObservationSource:
             np.add.at(sums, link_of[usable], values[usable])
             return sums
 
-        filled, vehicles = np.zeros(len(links)), None
+        filled, told, vehicles = np.zeros(len(links)), np.zeros(len(links)), None
         if FILLED in reader.tally.sums:
-            filled = by_link(reader.tally.sums_of(FILLED, 1))[:, 0]
+            filled, told = by_link(reader.tally.sums_of(FILLED, 2)).T
         if VEHICLES in reader.tally.sums:
-            vehicles = by_link(reader.tally.sums_of(VEHICLES, HOURS_A_WEEK))
-        self._warn_of_weights(filled.sum() / counts.sum())
-        readings = by_link(counts[:, None].astype(float))[:, 0] * (FILLED in reader.tally.sums)
+            vehicles = by_link(reader.tally.sums_of(VEHICLES, 2 * HOURS_A_WEEK))
+        # A column that is empty throughout tells nothing.
+        readings = by_link(counts[:, None].astype(float))[:, 0] * told.any()
+        self._warn_of_weights(filled.sum() / counts.sum() * told.any())
         return LinkedObservations(
             reader=reader,
             settings=self.settings,
@@ -137,8 +138,8 @@ class ObservationSource:
         elif (column := count_column(columns)) and column not in self.reader.roles.link:
             self.report.warn(
                 f"Readings are not weighted by the vehicles in {column!r}, so busy times count too "
-                "little in the percentiles. In the analysis of links, "
-                f"{placeholder('count_column', column)} weighs the delay by them."
+                "little in the percentiles. If it counts all traffic and not only a sample, "
+                f"{placeholder('count_column', column)} weighs the delay of links by it."
             )
 
     def _account_for_unmatched(
@@ -184,7 +185,7 @@ class LinkedObservations:
     counts: Ints
     #: For each link: the share of its readings that are filled in, or NaN if no column tells.
     filled_share: Floats
-    #: With ``count_column``: the sum of each link's counts in each hour of the week.
+    #: With ``count_column``: each link's sums of ``VEHICLES``; see ``Tally.sums``.
     vehicle_counts: Floats | None
     store: ObservationStore
     #: For GPS traces: the share of each link's passages that fixes support, by the link's id.

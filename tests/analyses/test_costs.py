@@ -183,3 +183,26 @@ def test_roadworks_by_day_and_night_are_delay_and_scatter_is_not():
     result = ptt_gis.analyze(table, roads("ab"))
     assert row(result, "a")["delay_hours"] == pytest.approx(36_500 / 2, rel=0.05)
     assert row(result, "b")["delay_hours"] < 36_500 / 50
+
+
+def test_a_week_that_has_barely_begun_does_not_set_the_empty_road():
+    table = readings(["a"], days=29, sigma=0.03, every="15min")[: 28 * 96 + 1]
+    table.loc[table["timestamp"].dt.hour == 8, "travel_time"] += 60
+    table.loc[28 * 96, "travel_time"] = 54
+    whole_weeks, with_it = (ptt_gis.analyze(each, roads()).summary for each in (table[:-1], table))
+    assert with_it["delay_hours"] == pytest.approx(whole_weeks["delay_hours"], rel=0.01)
+
+
+def test_a_sensor_that_is_off_in_the_afternoon_is_named_and_shows_no_saving():
+    table = readings(list("abcdefgh"), days=28, sigma=0.03)
+    when = table["timestamp"].dt
+    table.loc[when.hour.isin([16, 17]), "travel_time"] += 60
+    off, network = when.hour.between(15, 18) & (table["link_id"] == "a"), roads("abcdefgh")
+    [warning] = ptt_gis.analyze(table[~off], network).report.warnings
+    assert warning.startswith("On 1 link ('a'), readings are missing")
+    halves = {"before": "2026-03-02/2026-03-15", "after": "2026-03-16/2026-03-29"}
+    result = ptt_gis.compare(table[~(off & (when.day >= 16))], network, **halves)
+    assert "better" not in set(result.table["verdict"])
+    assert np.isnan(row(result, "a")["delay_hours_change"])
+    assert row(result, "a", "am")["verdict"] == "no clear change"
+    assert abs(result.summary["delay_hours_change"]) < 0.05 * row(result, "b")["delay_hours_before"]

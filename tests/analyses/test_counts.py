@@ -94,3 +94,45 @@ def test_delay_on_the_i405_is_the_sum_over_its_readings(i405):
     lost = (seconds - links["free_flow"].to_numpy()).clip(lower=0) * rows["AggFlow"] / 3600
     a_weekday = lost.sum() / rows["Time"].str[:10].nunique()
     assert table["delay_hours"].sum() / (365 * 5 / 7) == pytest.approx(a_weekday, rel=0.02)
+
+
+@pytest.mark.parametrize("gap", ["rows", "counts", "lanes"])
+def test_gaps_do_not_lower_the_traffic(gap):
+    table = counted_jam()
+    lost = np.random.default_rng(0).random(len(table)) < 0.3
+    if gap == "counts":
+        table["flow"] = table["flow"].mask(lost)
+    else:
+        table = table[~lost]
+    if gap == "lanes":
+        table = pd.concat([table.assign(flow=table["flow"] / 2)] * 2)
+    result = ptt_gis.analyze(table, ROADS, count_column="flow", **FREE)
+    assert row(result, "a")["delay_hours"] == pytest.approx(600 * 365 / 60)
+
+
+def test_hourly_counts_may_be_stamped_a_little_early_or_late():
+    table = readings(["a"], median=120, sigma=0, every="60min").assign(flow=100)
+    table["timestamp"] += pd.to_timedelta(np.random.default_rng(0).integers(-3, 4, len(table)), "s")
+    result = ptt_gis.analyze(table, ROADS, count_column="flow", **FREE)
+    assert row(result, "a")["delay_hours"] == pytest.approx(2400 * 365 / 60)
+
+
+@pytest.mark.parametrize(("cells", "share"), [(["0%", "100 %"], 0.5), ([None, None], np.nan)])
+def test_percent_signs_are_read_and_an_empty_column_tells_nothing(cells, share, tmp_path):
+    table = readings(["a"])
+    table.assign(**{"% Observed": cells * (len(table) // 2)}).to_csv(
+        tmp_path / "in.csv", index=False
+    )
+    found = row(ptt_gis.analyze(tmp_path / "in.csv", ROADS), "a")["filled_share"]
+    assert found == pytest.approx(share, nan_ok=True)
+
+
+def test_the_interval_of_the_counts_may_change():
+    fine, coarse = (
+        readings(["a"], median=120, sigma=0, every=f"{m}min").assign(flow=10 * m) for m in (5, 15)
+    )
+    table = pd.concat(
+        [fine[fine["timestamp"] < "2026-03-09"], coarse[coarse["timestamp"] >= "2026-03-09"]]
+    )
+    result = ptt_gis.analyze(table, ROADS, count_column="flow", **FREE)
+    assert row(result, "a")["delay_hours"] == pytest.approx(24 * 600 * 365 / 60)

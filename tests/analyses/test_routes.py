@@ -214,3 +214,10 @@ def test_the_report_of_a_saved_result_says_why_there_is_no_time_to_leave(tmp_pat
     result = ptt_gis.routes(readings(["a", "b"], days=4), corridor("ab"), routes={"r": ["a", "b"]})
     report = ptt_gis.load(result.save(tmp_path / "r.gpkg")).save_report(tmp_path / "r.html")
     assert "on only 4 days, and 15 are needed." in report.read_text("utf-8")
+
+
+def test_an_hourly_mean_stands_for_its_whole_hour():
+    table = readings(["a"], days=28, median=600, sigma=0.01, every="60min")
+    table.loc[table["timestamp"].dt.hour.isin([7, 8]), "travel_time"] *= 3
+    result = ptt_gis.routes(table, corridor("a", 5000), routes={"r": ["a"]}, arrive_by="09:00")
+    assert result.table["leave_by"][0] == "08:29"

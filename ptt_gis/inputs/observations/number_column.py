@@ -33,6 +33,8 @@ class NumberColumn:
     def numbers(self, cells: Cells) -> Floats:
         """Return the cells as numbers."""
         if isinstance(cells, Text):
+            if "%" in self.name or self.name.lower().startswith(("pct", "percent")):
+                cells = Text(cells.codes, [label.rstrip("% ") for label in cells.labels])
             comma = self._comma_for(cells)
             return cells.convert(lambda label: parse_number(label, comma), float)
         return self.seconds(cells, 1)

@@ -197,19 +197,28 @@ class Reader:
     ) -> None:
         """Add the usable rows' filled-in readings and counted vehicles to the tally."""
         if column := parsers.measured:
-            is_filled = ~(column.numbers(batch.cells[column.name])[rows] > parsers.measured_above)
-            filled = self.tally.sums_of(FILLED, 1)
-            filled[:, 0] += np.bincount(link[is_filled], minlength=len(filled))
+            marks = column.numbers(batch.cells[column.name])[rows]
+            if np.isinf(marks).any():
+                self._report.warn(
+                    f"Some cells of {column.name!r} are no numbers, so it is not known whether "
+                    "those readings were measured or filled in."
+                )
+            sums = self.tally.sums_of(FILLED, 2)
+            for place, chosen in enumerate((~(marks > parsers.measured_above), np.isfinite(marks))):
+                sums[:, place] += np.bincount(link[chosen], minlength=len(sums))
         if (column := parsers.count) and clock is not None:
             counts = column.numbers(batch.cells[column.name])[rows]
             usable = (counts >= 0) & (counts < LARGEST_VALUE)
             if not usable.all():
                 self._report.warn(
-                    f"Some cells of {column.name!r} are no counts, and are taken as 0."
+                    f"Some cells of {column.name!r} are no counts. Those readings get the average "
+                    "count of their link at that hour."
                 )
             # 1 January 1970 was a Thursday, which is 72 hours into its week.
             hour = (clock[usable] // 3600 + 72) % 168
-            np.add.at(self.tally.sums_of(VEHICLES, 168), (link[usable], hour), counts[usable])
+            sums = self.tally.sums_of(VEHICLES, 2 * 168)
+            np.add.at(sums, (link[usable], hour), counts[usable])
+            np.add.at(sums, (link[usable], 168 + hour), 1)
 
     def _link_codes(self, batch: Batch, roles: Roles) -> Ints:
         text = batch.text(roles.link[0])

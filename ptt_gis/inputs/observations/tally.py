@@ -34,8 +34,9 @@ class Tally:
     only_midnight: bool = True
     #: The quarters of an hour since 1970 that have a usable row; ``None`` if nobody needs them.
     quarter_hours: set[int] | None = None
-    #: Sums with a row for each link, by name: its filled-in rows, and its counted vehicles in each
-    #: hour of the week. An array may have more or fewer rows than there are links.
+    #: Sums with a row for each link. ``FILLED`` has its filled-in rows, and its rows that tell.
+    #: ``VEHICLES`` has its vehicles in each hour of the week, then its rows with a count in each.
+    #: An array may have more or fewer rows than there are links.
     sums: dict[str, Floats] = field(default_factory=dict)
     #: For the part that was read last: its number of lines, and whether it ends inside quotes.
     lines: int = 0
