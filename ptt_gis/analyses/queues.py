@@ -18,6 +18,7 @@ _FILLED_MINUTES = 60
 _EASING_METRES = 1000
 #: The most links without a reading that one queue is followed through at a time.
 _MOST_GAP_LINKS = 50
+_LINKS_AT_ONCE = 2000
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,8 @@ def find_queues(history: History, roads: Roads, threshold: float) -> Queues:
     count, width, parts, hours = history.link_count, 7 * history.slots_a_day, [], []
     pairs, pair_slots = np.empty(0, np.int64), np.empty(0, np.int64)
     for index, week in enumerate(history.weeks):
-        ratios = history.week(week) / roads.free_flow.astype(np.float32)[:, None]
+        ratios = history.week(week)
+        ratios /= roads.free_flow.astype(np.float32)[:, None]
         seen = (ratios > 0).reshape(count, 7, 24, -1)
         seen = np.logical_or.reduce([seen[..., slot] for slot in range(seen.shape[3])])
         hours.append(seen @ (1 << np.arange(24, dtype=np.int32)))
@@ -80,6 +82,7 @@ def find_queues(history: History, roads: Roads, threshold: float) -> Queues:
             roads.vehicles[link, slot * history.slot_minutes // 60] * history.slot_minutes / 60
         )
         delay = (ratios[link, slot] - 1) * roads.free_flow[link] * vehicles
+        del ratios  # Two weeks of a large network are too much to hold.
         heads = np.flatnonzero(head == np.arange(len(head)))
         longest = np.zeros(len(head))
         np.maximum.at(longest, head, reach)
@@ -104,7 +107,8 @@ def _follow(
     """Return each slow cell's link and slot, the cell at its head, and its metres from there."""
     limit = slow_ratio(threshold)
     rows = np.flatnonzero(np.isnan(ratios).any(axis=1) & (ratios >= (1 + limit) / 2).any(axis=1))
-    ratios[rows] = _with_short_gaps_filled(ratios[rows], _FILLED_MINUTES // slot_minutes)
+    for some in np.array_split(rows, 1 + len(rows) // _LINKS_AT_ONCE):
+        ratios[some] = _with_short_gaps_filled(ratios[some], _FILLED_MINUTES // slot_minutes)
     slow = ratios >= limit
     # One slow slot alone may be one slow vehicle, so the slot before or after must be slow too.
     padded = np.pad(slow, ((0, 0), (1, 1)))
