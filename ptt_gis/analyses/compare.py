@@ -44,16 +44,9 @@ from .compared_days import (
 )
 from .costs import network_totals
 from .estimate_checks import warn_of_doubts
+from .group_summary import GroupSummary, SummaryPlan, summarise_group
 from .reading_intervals import ReadingIntervals, averaged, intervals_to_average
-from .reliability import (
-    GroupSummary,
-    SummaryPlan,
-    account_for_rows,
-    days_seen,
-    estimate_links,
-    finished,
-    summarise_group,
-)
+from .reliability import account_for_rows, days_seen, estimate_links, finished
 
 
 @dataclass(frozen=True)

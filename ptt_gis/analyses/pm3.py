@@ -24,6 +24,7 @@ from ..samples.sorting import LinkGroup, order_within
 from ..samples.store import Answer, LocalStore
 from ..settings import ExcessiveDelay
 from .estimate_checks import warn_of_doubts
+from .group_summary import GroupSummary, SummaryPlan, summarise_group
 from .pm3_delay import IN_A_CAR, DelayRule, delay_summary
 from .pm3_hpms import explain_rounding, state_code, submission
 from .pm3_intervals import (
@@ -36,7 +37,7 @@ from .pm3_intervals import (
 )
 from .pm3_network import HPMS, Segments, network_measures, summary_lines
 from .pm3_ratios import percentiles, ratio_columns
-from .reliability import GroupSummary, SummaryPlan, estimate_links, finished, summarise_group
+from .reliability import estimate_links, finished
 
 _COUNTED = "The measures count them all the same, as the rule asks"
 

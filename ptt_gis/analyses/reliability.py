@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -17,91 +17,36 @@ from ..core.auto import Peers
 from ..core.estimators import estimate
 from ..core.indicators import COSTS, compute_indicators
 from ..core.quality import is_doubtful
-from ..core.slot_percentiles import SlotPercentiles
-from ..core.summaries import Summaries, summarise
+from ..core.summaries import Summaries
 from ..inputs.cells.day_ranges import iso_date
 from ..inputs.cells.timestamps import DAY
 from ..network.links import Links
 from ..results.analysis_types import RELIABILITY, AnalysisType
 from ..results.field_names import note_taken_names
-from ..results.history import Block, History
+from ..results.history import History
 from ..results.link_traffic import LinkTraffic
 from ..results.profiles import SLOT, Profiles
 from ..results.result_data import LinkEstimates, ResultData
-from ..samples.by_period import WeekSamples, read_by_period
-from ..samples.by_slot import slot_samples
+from ..samples.by_period import read_by_period
 from ..samples.linking import LinkedObservations, ObservationSource, nothing_left
 from ..samples.periods import Period
 from ..samples.screening import Screening
-from ..samples.sorting import LinkGroup
 from ..samples.traffic import hourly_traffic
-from ..settings import Settings
-from .costs import Delays, Traffic, cost_columns, link_delays, network_totals, warn_of_part_weeks
+from .costs import cost_columns, network_totals
+from .delay import Traffic, warn_of_part_weeks
 from .estimate_checks import check_plausibility, explain_estimates, warn_of_doubts
-from .free_flow import NETWORK, observed_free_flow, warn_of_unseen_free_flow
-from .history import BlockKeeper, history_blocks, slot_minutes
-from .sampling import uneven_links, warn_of_uneven_sampling
+from .free_flow import NETWORK, warn_of_unseen_free_flow
+from .group_summary import (
+    GroupSummary,
+    Slots,
+    SummaryPlan,
+    first_known,
+    history_slot,
+    summarise_group,
+)
+from .history import BlockKeeper
+from .sampling import warn_of_uneven_sampling
 from .unreliability import spread_shares, trips_along_roads
-
-
-@dataclass(frozen=True)
-class SummaryPlan:
-    """What to work out for each group of links."""
-
-    periods: Sequence[Period]
-    settings: Settings
-    with_profiles: bool
-    #: Each link's free-flow time as the network states it, or NaN.
-    stated_free_flow: Floats
-    traffic: Traffic | None
-    #: The width of the history's slots, or ``None`` for no history.
-    slot_minutes: int | None = None
-    #: Whether the observations have a date and a time of day.
-    has_clock_times: bool = True
-    #: To look for uneven sampling: each hour's share of an average day's traffic.
-    usual_traffic: Floats | None = None
-
-    @classmethod
-    def of(cls, observed: LinkedObservations, periods: Sequence[Period]) -> SummaryPlan:
-        """Plan the periods, and also profiles and costs where the data allows them."""
-        settings, traffic = observed.settings, Traffic.of(observed)
-        # Vehicles that are each timed once are sampled just as the traffic is.
-        is_sampled = observed.has_clock_times and not observed.are_single_trips
-        return cls(
-            periods,
-            settings,
-            observed.gives_profiles,
-            observed.links.metres / observed.links.free_flow_speed,
-            traffic,
-            # The cost of unreliability needs a history, even if the result is not to keep it.
-            _history_slot(observed) if traffic and settings.value_of_time else None,
-            observed.has_clock_times,
-            hourly_traffic(settings, Report()).ravel() if is_sampled else None,
-        )
-
-
-@dataclass(frozen=True)
-class GroupSummary:
-    """What is kept of a group of links once its observations have been summarised."""
-
-    links: Ints
-    #: Observations, one row a link and one column a period.
-    counts: Ints
-    #: As ``observed_free_flow`` gives them.
-    free_flow: Floats
-    free_flow_source: Array
-    #: Summaries of the samples that are large enough, and the table row of each.
-    #: ``estimate_links`` empties the list, so that they are not held twice.
-    summaries: list[Summaries]
-    rows: Ints
-    rows_used: int
-    #: The days since 1970-01-01 that have a used observation.
-    days: Ints
-    slots: Slots | None
-    delays: Delays | None
-    #: For each period, the number of links that are sampled unevenly.
-    uneven: Ints
-    history: list[Block]
 
 
 def link_reliability(source: ObservationSource, progress: Progress) -> ResultData:
@@ -112,7 +57,7 @@ def link_reliability(source: ObservationSource, progress: Progress) -> ResultDat
     observed, periods = read_by_period(source, progress)
     plan, keeper = SummaryPlan.of(observed, periods), BlockKeeper(settings.memory_bytes)
     if source.wants_history:
-        plan = replace(plan, slot_minutes=_history_slot(observed))
+        plan = replace(plan, slot_minutes=history_slot(observed))
     parts, screening = observed.map_groups(
         partial(summarise_group, plan), progress, on_arrival=lambda part: keeper.add(part.history)
     )
@@ -166,20 +111,6 @@ def _of_all_links(parts: Sequence[GroupSummary], name: str, links: int) -> Float
     return rows
 
 
-def _history_slot(observed: LinkedObservations) -> int | None:
-    """Choose the width of the history's slots, and say so if that is not a quarter of an hour."""
-    quarters, report = observed.reader.tally.quarter_hours, observed.report
-    if not (quarters and observed.has_clock_times):
-        report.assume("Without dates and times, the result has no history of its days.")
-        return None
-    minutes = slot_minutes(quarters, np.bincount(observed.link_of + 1, observed.counts).astype(int))
-    if minutes is None:
-        report.assume("The readings are too sparse for a history of the days.")
-    elif minutes > 15:
-        report.assume(f"The readings are sparse, so the history has slots of {minutes} minutes.")
-    return minutes
-
-
 def finished(
     analysis: AnalysisType,
     observed: LinkedObservations,
@@ -200,58 +131,6 @@ def finished(
     if not analysis.links_are_routes:
         note_taken_names(observed, result.shown_fields)
     return result
-
-
-def summarise_group(
-    plan: SummaryPlan, group: LinkGroup, earlier: GroupSummary | None = None
-) -> GroupSummary:
-    """Summarise the samples of one group of links, independently of all other groups.
-
-    With an ``earlier`` summary of the same links, its free flow is kept where it has one.
-    """
-    week, periods, settings = WeekSamples(group), plan.periods, plan.settings
-    counts, summaries, rows = [], [], []
-    for index, period in enumerate(periods):
-        samples = week.of(period)
-        enough = samples.sizes >= settings.min_observations
-        counts.append(samples.sizes)
-        summaries.append(summarise(samples.select(enough), settings.method))
-        rows.append(group.links[enough] * len(periods) + index)
-    free_flow, source = observed_free_flow(
-        group, week, settings.min_observations, knows_hours=plan.has_clock_times
-    )
-    base = plan.stated_free_flow[group.links]
-    if earlier:
-        source = np.where(np.isnan(earlier.free_flow), source, earlier.free_flow_source)
-        free_flow = _first_known(earlier.free_flow, free_flow)
-        base = earlier.delays.base if earlier.delays else base
-    slots, delays, uneven = None, None, np.zeros(len(periods), np.int64)
-    if plan.with_profiles and week.minutes is not None:
-        slots = Slots.of(group, week.minutes, settings)
-    if plan.traffic:
-        delays = link_delays(group, week, plan.traffic, periods, settings.method, free_flow, base)
-    if plan.usual_traffic is not None and week.minutes is not None:
-        uneven = uneven_links(group, week.minutes, periods, plan.usual_traffic)
-    used = week.rows_in(*periods)
-    rows_used = len(group.seconds[used])
-    return GroupSummary(
-        group.links,
-        np.column_stack(counts),
-        free_flow,
-        source,
-        [Summaries.join(summaries)],
-        np.concatenate(rows),
-        rows_used,
-        week.days_of(used),
-        slots,
-        delays,
-        uneven,
-        history_blocks(group, plan.slot_minutes) if plan.slot_minutes else [],
-    )
-
-
-def _first_known(first: Floats, second: Floats) -> Floats:
-    return np.where(np.isnan(first), second, first)
 
 
 def estimate_links(
@@ -275,7 +154,7 @@ def estimate_links(
     _note_dates(parts, report)
     report.links_without_data = [links.ids[link] for link in np.flatnonzero(~counts.any(axis=1))]
 
-    free_flow = np.repeat(_first_known(plan.stated_free_flow, seen_free_flow), len(periods))
+    free_flow = np.repeat(first_known(plan.stated_free_flow, seen_free_flow), len(periods))
     rows = np.concatenate([part.rows for part in parts])
     summaries = Summaries.join([part.summaries.pop() for part in parts])
     doubted = is_doubtful(screening.quality)
@@ -365,22 +244,6 @@ def _in_rows(values: Array, rows: Ints, size: int) -> Array:
     column: Array = np.full(size, missing)
     column[rows] = values
     return column
-
-
-@dataclass(frozen=True)
-class Slots:
-    """The time-of-day slots of a group of links, summarised but not yet estimated."""
-
-    links: Ints
-    #: The width of each slot in half hours, as ``slot_samples`` returns it.
-    widths: Array
-    percentiles: SlotPercentiles
-
-    @classmethod
-    def of(cls, group: LinkGroup, minutes: Ints, settings: Settings) -> Slots:
-        """Split each link's readings into slots, and summarise each slot."""
-        samples, widths = slot_samples(group, minutes, settings.min_observations)
-        return cls(group.links, widths, SlotPercentiles.of(samples, settings.method))
 
 
 def estimate_profiles(parts: Sequence[Slots], doubted: Bools, threads: int) -> Profiles:

@@ -30,7 +30,8 @@ from ..samples.screening import Screening
 from ..samples.sorting import LinkGroup, group_of
 from ..settings import RouteOptions, Thresholds
 from .estimate_checks import explain_estimates
-from .reliability import SummaryPlan, account_for_rows, estimate_links, finished, summarise_group
+from .group_summary import SummaryPlan, summarise_group
+from .reliability import account_for_rows, estimate_links, finished
 from .route_trips import Leg, Trips, hourly_medians, missing_shares, walk
 from .time_to_leave import TimeToLeave, parse_arrival, time_to_leave
 
