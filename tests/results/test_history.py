@@ -111,7 +111,7 @@ def test_a_large_history_is_read_only_where_it_is_needed(result, tmp_path, monke
 
 def test_a_flat_table_does_not_pay_for_it(table, tmp_path, monkeypatch):
     table.to_csv(tmp_path / "a.csv", index=False)
-    monkeypatch.setattr("ptt_gis.analyses.reliability.history_blocks", lambda *_: 1 / 0)
+    monkeypatch.setattr("ptt_gis.analyses.group_summary.history_blocks", lambda *_: 1 / 0)
     assert command("analyze", "a.csv", "-o", "out.csv", cwd=tmp_path).returncode == 0
     assert (
         command("analyze", "a.csv", "-o", "a.gpkg", "--history", "off", cwd=tmp_path).returncode
