@@ -19,7 +19,7 @@ from ..samples.periods import (
     on_weekend,
 )
 from ..samples.sorting import LinkGroup
-from ..samples.traffic import HOURS_A_WEEK, hour_shares
+from ..samples.traffic import CELL_OF_HOUR, HOUR_CELLS, HOURS_A_WEEK, hour_shares, with_neighbours
 
 _MAX_WEEKEND_SHIFT = 0.1
 #: One side lacks an hour if, by chance alone, it would so seldom have no reading around it.
@@ -84,13 +84,11 @@ def have_unlike_hours(sides: Sequence[LinkGroup], periods: Sequence[Period]) -> 
 
     The hours are the 24 of weekdays and the 24 of weekends.
     """
-    hour = np.arange(HOURS_A_WEEK)
-    alike = np.eye(48)[24 * (hour >= 5 * 24) + hour % 24]
+    alike = np.eye(HOUR_CELLS)[CELL_OF_HOUR]
     links = len(sides[0].links)
     by_hour = [
         np.bincount(
-            np.repeat(HOURS_A_WEEK * np.arange(links), np.diff(side.offsets))
-            + minute_of_week(np.asarray(side.clock) // 60) // 60,
+            HOURS_A_WEEK * side.owners() + minute_of_week(np.asarray(side.clock) // 60) // 60,
             minlength=links * HOURS_A_WEEK,
         ).reshape(links, -1)
         for side in sides
@@ -100,17 +98,11 @@ def have_unlike_hours(sides: Sequence[LinkGroup], periods: Sequence[Period]) -> 
     for own, other in by_hour, by_hour[::-1]:
         empty = other @ alike == 0
         own_share = ratio(own.sum(axis=1), (own + other).sum(axis=1))[:, None]
-        certain = empty & (own_share ** _with_neighbours((own @ alike) * empty) < _BY_CHANCE)
-        missing = (empty & (_with_neighbours(1.0 * certain) > 0)) @ alike.T
+        certain = empty & (own_share ** with_neighbours((own @ alike) * empty) < _BY_CHANCE)
+        missing = (empty & with_neighbours(certain)) @ alike.T
         unmatched = (own * missing) @ in_period > _MAX_UNMATCHED * (own @ in_period)
         unlike |= unmatched & (other @ in_period > 0)
     return unlike
-
-
-def _with_neighbours(cells: Floats) -> Floats:
-    """Add to each hour the hours before and after it."""
-    days = cells.reshape(len(cells), 2, 24)
-    return (days + np.roll(days, 1, axis=2) + np.roll(days, -1, axis=2)).reshape(cells.shape)
 
 
 def warn_of_unlike_hours(

@@ -8,7 +8,7 @@ from ..base.arrays import Floats, ratio
 from ..samples.periods import minute_of_week
 from ..samples.sorting import LinkGroup
 from ..samples.traffic import HOURS_A_WEEK
-from .reading_intervals import IRREGULAR, intervals_of
+from .reading_intervals import IRREGULAR, JITTER, intervals_of
 
 #: With so many vehicles in the average reading, an interval without a row was not empty. Its row
 #: was lost or filtered out.
@@ -21,10 +21,10 @@ def vehicles_an_hour(group: LinkGroup, sums: Floats, counted_rows: Floats) -> Fl
     ``sums`` are the counts in each hour of the week, and ``counted_rows`` the rows that had one.
     """
     clock, links = group.in_time().clock.astype(np.int64), len(group.links)
-    owner = np.repeat(np.arange(links), np.diff(group.offsets))
+    owner = group.owners()
     interval = intervals_of(group)
     # A timestamp that is a little early belongs to the next hour.
-    clock += (interval // 10)[owner]
+    clock += (interval // JITTER)[owner]
     cell = owner * HOURS_A_WEEK + minute_of_week(clock // 60) // 60
     new_link = np.diff(owner, prepend=-1) != 0
     new_time, new_hour = (

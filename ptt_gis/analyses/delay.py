@@ -17,13 +17,10 @@ from ..samples.by_period import WeekSamples
 from ..samples.linking import LinkedObservations
 from ..samples.periods import Period, minute_of_week
 from ..samples.sorting import LinkGroup
-from ..samples.traffic import HOURS_A_WEEK, hour_shares, hourly_traffic
+from ..samples.traffic import CELL_OF_HOUR, HOUR_CELLS, hour_shares, hourly_traffic
 from .counted_traffic import vehicles_an_hour
 from .free_flow import FREE_FLOW_PERCENTILE
 
-#: Readings are pooled in cells: the 24 hours of weekdays, and then those of weekends.
-_CELLS = 48
-_CELL_OF_HOUR = 24 * (np.arange(HOURS_A_WEEK) >= 5 * 24) + np.arange(HOURS_A_WEEK) % 24
 _WEEKS_A_YEAR = 365 / 7
 #: A cell's mean may differ from the empty road's by so many standard errors through noise alone.
 _NOISE = 2
@@ -58,17 +55,16 @@ class Traffic:
             return None
         if settings.value_of_time and not settings.occupancy:
             report.assume("Costs assume one person a vehicle; to change that, give <<occupancy>>.")
-        weekend, hour = np.divmod(_CELL_OF_HOUR, 24)
+        weekend, hour = np.divmod(CELL_OF_HOUR, 24)
         knows_hours = reader.tally.has_time_of_day and not reader.tally.only_midnight
-        cell, covered = 24 * weekend * reader.has_dates + hour * knows_hours, np.ones(_CELLS, bool)
+        cell, covered = (
+            24 * weekend * reader.has_dates + hour * knows_hours,
+            np.ones(HOUR_CELLS, bool),
+        )
         if observed.has_clock_times and reader.tally.quarter_hours:
             hours = minute_of_week(15 * np.array(list(reader.tally.quarter_hours))) // 60
-            covered = (
-                _with_gaps_filled(
-                    np.where(np.bincount(cell[hours], None, _CELLS), 1, np.nan)[None]
-                )[0]
-                > 0
-            )
+            seen = np.where(np.bincount(cell[hours], None, HOUR_CELLS), 1, np.nan)
+            covered = np.isfinite(_with_gaps_filled(seen[None])[0])
         shares = hourly_traffic(settings, report if observed.vehicle_counts is None else Report())
         return cls(shares.ravel(), observed.links.volume, observed.vehicle_counts, cell, covered)
 
@@ -78,7 +74,7 @@ class Traffic:
         if self.counts is None or group.clock is None:
             return vehicles
         sums, rows = np.hsplit(self.counts[group.links], 2)
-        hours, in_cells = vehicles_an_hour(group, sums, rows), np.eye(_CELLS)[self.cell]
+        hours, in_cells = vehicles_an_hour(group, sums, rows), np.eye(HOUR_CELLS)[self.cell]
         # An hour without counts is like that hour on the other days of its kind.
         of_cell = _with_gaps_filled(
             ratio(np.nan_to_num(hours) @ in_cells, np.isfinite(hours) @ in_cells)
@@ -89,7 +85,7 @@ class Traffic:
     def in_cells(self, by_hour: Floats, period: Period) -> Floats:
         """Return a year's vehicles in each cell, as far as they pass within a period."""
         return np.asarray(
-            _WEEKS_A_YEAR * (by_hour * hour_shares(period)) @ np.eye(_CELLS)[self.cell]
+            _WEEKS_A_YEAR * (by_hour * hour_shares(period)) @ np.eye(HOUR_CELLS)[self.cell]
         )
 
     def total(self, seconds: Floats, by_hour: Floats, period: Period) -> Floats:
@@ -134,12 +130,14 @@ def link_delays(
     sizes = np.diff(group.offsets)
     samples = Samples(group.seconds, group.offsets).select(sizes > 0)
     seconds = (cap_outliers(samples)[0] if method == "auto" else samples).values
-    key = np.repeat(np.arange(len(sizes)) * _CELLS, sizes)
+    key = group.owners() * HOUR_CELLS
     key += 0 if week.minutes is None else traffic.cell.take(week.minutes // 60)
 
     def by_cell(values: Floats | None, rows: Ints | slice = slice(None)) -> Floats:
-        sums = np.bincount(key[rows], None if values is None else values[rows], len(sizes) * _CELLS)
-        return sums.reshape(-1, _CELLS).astype(float)
+        sums = np.bincount(
+            key[rows], None if values is None else values[rows], len(sizes) * HOUR_CELLS
+        )
+        return sums.reshape(-1, HOUR_CELLS).astype(float)
 
     if not (traffic.cell % 24).any():
         # Without the time of day there are no quiet hours, and noise cannot be told from delay.
@@ -156,7 +154,9 @@ def link_delays(
         if group.clock is not None and quiet.any():
             # Roadworks slow a road at night too, so the quickest weeks of those cells are taken.
             kept = np.flatnonzero(quiet.ravel().take(key))
-            by_week = _weekly_means(key[kept] // _CELLS, group.clock[kept], seconds[kept], len(n))
+            by_week = _weekly_means(
+                key[kept] // HOUR_CELLS, group.clock[kept], seconds[kept], len(n)
+            )
             base, _ = _quiet_mean(*by_week, noise, _quick_week(*by_week))
         base = np.where(np.isnan(known_base), np.maximum(base, free_flow), known_base)
 
@@ -219,8 +219,7 @@ def _with_gaps_filled(cells: Floats) -> Floats:
 def warn_of_part_weeks(by_link: Floats, ids: Sequence[str], n: Ints, report: Report) -> None:
     """Warn if the readings cannot stand for a year.
 
-    ``by_link`` is ``Delays.unseen`` of some links,
-    which have these ``ids`` and ``n`` readings.
+    ``by_link`` is ``Delays.unseen`` of some links, which have these ``ids`` and ``n`` readings.
     """
     unseen = by_link.mean(axis=0)
     own_gaps = by_link[:, (by_link > 0).mean(axis=0) <= 0.5].sum(axis=1)

@@ -11,6 +11,7 @@ from ..errors import counted, some_of
 from ..samples.by_period import WeekSamples
 from ..samples.periods import ALL, FREE_FLOW, MINUTES_A_DAY, Period
 from ..samples.sorting import LinkGroup
+from ..samples.traffic import with_neighbours
 
 FREE_FLOW_PERCENTILE = 0.15
 NETWORK, OFF_PEAK, QUIET, ALL_READINGS, NEVER_SEEN = (
@@ -70,15 +71,13 @@ def _quiet_readings(group: LinkGroup, minutes: Ints, limit: Floats) -> Ints | No
     quick = np.flatnonzero(group.seconds < np.repeat(limit, sizes))
     if 2 * len(quick) <= _QUIET_READINGS:
         return None
-    cell = np.repeat(24 * np.arange(len(sizes)), sizes) + _HOUR_OF_MINUTE.take(minutes)
+    cell = 24 * group.owners() + _HOUR_OF_MINUTE.take(minutes)
     n, n_quick = (
         np.bincount(c, minlength=24 * len(sizes)).reshape(-1, 24) for c in (cell, cell[quick])
     )
-    around, around_quick = (
-        x + np.roll(x, 1, axis=1) + np.roll(x, -1, axis=1) for x in (n, n_quick)
-    )
+    around, around_quick = with_neighbours(n), with_neighbours(n_quick)
     middles = (around >= _QUIET_READINGS) & (2 * around_quick > around)
-    is_quiet: Bools = middles | np.roll(middles, 1, axis=1) | np.roll(middles, -1, axis=1)
+    is_quiet: Bools = with_neighbours(middles)
     is_quiet &= 2 * n_quick > n
     is_quiet &= (n * is_quiet).sum(axis=1, keepdims=True) >= _QUIET_READINGS
     return np.flatnonzero(is_quiet.ravel().take(cell)) if is_quiet.any() else None

@@ -148,6 +148,7 @@ def summarise_group(
 
 
 def first_known(first: Floats, second: Floats) -> Floats:
+    """Return ``first``, with ``second`` where it is NaN."""
     return np.where(np.isnan(first), second, first)
 
 

@@ -25,7 +25,7 @@ _INTERVALS = (
     *(60 * minutes for minutes in (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60, 120)),
 )
 #: A timestamp may be early or late by the interval divided by this.
-_JITTER = 10
+JITTER = 10
 #: Readings have an interval if this share of their gaps are multiples of it.
 _FITTING_SHARE = 0.9
 #: Fewer gaps than this could fit a longer interval by chance.
@@ -114,16 +114,12 @@ def _common_interval(seconds: Ints) -> Ints:
     return np.where(seconds[:, 0] == seconds[:, 1], 0, np.lcm(*seconds.T))
 
 
-def _owners(group: LinkGroup) -> Ints:
-    return np.repeat(np.arange(len(group.links)), np.diff(group.offsets))
-
-
 def intervals_of(group: LinkGroup) -> Ints:
     """Return each link's interval. A missing reading leaves a gap that is a multiple of it."""
     count = len(group.links)
     if not len(group.seconds):
         return np.zeros(count, np.int64)
-    owner, clock = _owners(group), group.in_time().clock.astype(np.int64)
+    owner, clock = group.owners(), group.in_time().clock.astype(np.int64)
     gaps = np.diff(clock)
     kept = np.flatnonzero((gaps > 0) & (owner[1:] == owner[:-1]))
     gaps, owner, day = gaps[kept], owner[kept], clock[kept] // DAY
@@ -136,7 +132,7 @@ def intervals_of(group: LinkGroup) -> Ints:
     of_link, days = (np.bincount(owner_of_day, each, count) for each in (of_day, None))
     found = np.where(of_link >= _FEWEST_GAPS, IRREGULAR, 0)
     for interval in _INTERVALS:
-        slack = interval // _JITTER
+        slack = interval // JITTER
         fits = (gaps > slack) & ((gaps + slack) % interval <= 2 * slack)
         fitting = np.bincount(link_day, repeats * fits)
         fitting_days = np.bincount(owner_of_day, _mostly(fitting, of_day), count)
@@ -162,9 +158,9 @@ class _Slots:
     @classmethod
     def of(cls, group: LinkGroup, own: Ints, common: Ints) -> _Slots:
         """Where a link's ``common`` interval is 0, each of its readings is a slot of its own."""
-        rows, owner = group.in_time(), _owners(group)
+        rows, owner = group.in_time(), group.owners()
         # A stamp that is a little early belongs to the next slot, but it stays on its day.
-        clock = np.minimum(rows.clock + own[owner] // _JITTER, (rows.clock // DAY + 1) * DAY - 1)
+        clock = np.minimum(rows.clock + own[owner] // JITTER, (rows.clock // DAY + 1) * DAY - 1)
         clock -= clock % np.maximum(common, 1)[owner]
         is_new = (np.diff(owner, prepend=-1) != 0) | (np.diff(clock, prepend=0) != 0)
         alone = common[owner] == 0

@@ -56,7 +56,7 @@ def link_reliability(source: ObservationSource, progress: Progress) -> ResultDat
         source.reader.tally.quarter_hours = set()
     observed, periods = read_by_period(source, progress)
     plan, keeper = SummaryPlan.of(observed, periods), BlockKeeper(settings.memory_bytes)
-    if source.wants_history:
+    if source.wants_history and not plan.slot_minutes:
         plan = replace(plan, slot_minutes=history_slot(observed))
     parts, screening = observed.map_groups(
         partial(summarise_group, plan), progress, on_arrival=lambda part: keeper.add(part.history)

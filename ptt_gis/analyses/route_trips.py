@@ -11,6 +11,7 @@ from ..base.arrays import Floats, Ints, offsets_of
 from ..base.compat import zip_equal
 from ..core.samples import Samples
 from ..samples.periods import Period, minute_of_week
+from ..samples.traffic import CELL_OF_HOUR, HOUR_CELLS
 
 #: The median of fewer readings can be one odd vehicle.
 _FEWEST_IN_AN_HOUR = 3
@@ -43,17 +44,16 @@ class Trips:
 def hourly_medians(clock: Ints, seconds: Floats) -> Floats:
     """Return the median of each hour of weekdays, and then of weekends; NaN if it is not known."""
     hour = _hour_of(clock)
-    counts = np.bincount(hour, minlength=48)
+    counts = np.bincount(hour, minlength=HOUR_CELLS)
     samples = Samples(seconds[np.lexsort((seconds, hour))], offsets_of(counts[counts > 0]))
-    medians = np.full(48, np.nan)
+    medians = np.full(HOUR_CELLS, np.nan)
     medians[counts > 0] = samples.quantiles([0.5])[:, 0]
     return np.where(counts >= _FEWEST_IN_AN_HOUR, medians, np.nan)
 
 
 def _hour_of(clock: Ints) -> Ints:
     """Return the hour of the day, plus 24 on Saturday and Sunday."""
-    day, hour = np.divmod(minute_of_week(clock // 60) // 60, 24)
-    return np.asarray(hour + 24 * (day >= 5))
+    return np.asarray(CELL_OF_HOUR[minute_of_week(clock // 60) // 60])
 
 
 def walk(

@@ -29,9 +29,8 @@ def uneven_links(
     Readings that are denser where traffic is do no harm, so the mean must differ both from that
     of equal hours and from that of hours weighted by ``traffic``.
     """
-    sizes = np.diff(group.offsets)
-    cell = np.repeat(HOURS_A_WEEK * np.arange(len(sizes)), sizes) + minutes // 60
-    n = np.bincount(cell, minlength=HOURS_A_WEEK * len(sizes)).reshape(-1, HOURS_A_WEEK)
+    cell = HOURS_A_WEEK * group.owners() + minutes // 60
+    n = np.bincount(cell, minlength=HOURS_A_WEEK * len(group.links)).reshape(-1, HOURS_A_WEEK)
     counts, means = np.zeros(len(periods), np.int64), None
     for index, period in enumerate(periods):
         hours = np.flatnonzero(hour_shares(period) * (not period.dates) > 0.5)

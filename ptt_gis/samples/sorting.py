@@ -38,6 +38,10 @@ class LinkGroup:
     #: The rows that screening found suspect and did not drop, in ascending order.
     suspects: Ints | None = None
 
+    def owners(self) -> Ints:
+        """Return for each row the position of its link in the group."""
+        return np.repeat(np.arange(len(self.links)), np.diff(self.offsets))
+
     def in_time(self) -> RowsByTime:
         if self.by_time is not None:
             return self.by_time

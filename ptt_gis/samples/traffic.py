@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..base.arrays import Floats
+from ..base.arrays import Array, Floats
 from ..base.report import Report
 from ..errors import InputError, some_of
 from ..inputs.cells.column_names import lookup
@@ -14,6 +14,9 @@ from ..settings import Settings
 from .periods import Period
 
 HOURS_A_WEEK = 168
+#: Readings are pooled in cells: the 24 hours of weekdays, and then those of weekends.
+HOUR_CELLS = 48
+CELL_OF_HOUR = 24 * (np.arange(HOURS_A_WEEK) >= 5 * 24) + np.arange(HOURS_A_WEEK) % 24
 
 #: Percent of the day's traffic in each hour from midnight, on weekdays and at weekends.
 _BY_HOUR = (
@@ -26,6 +29,12 @@ _BY_HOUR = (
 BY_DAY = np.array([1.05, 1.05, 1.05, 1.05, 1.1, 0.9, 0.8])
 _DAY_KINDS = [0] * 5 + [1] * 2
 _COLUMNS_ADVICE = "give hour (0 to 23) and volume, or hour, weekday and weekend"
+
+
+def with_neighbours(hours: Array) -> Array:
+    """Add to each hour the hours before and after it. Each row holds whole days of 24 hours."""
+    days = hours.reshape(-1, 24)
+    return np.reshape(days + np.roll(days, 1, axis=1) + np.roll(days, -1, axis=1), hours.shape)
 
 
 def hour_shares(period: Period) -> Floats:
